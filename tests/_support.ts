@@ -1,0 +1,133 @@
+/** Helpers for tests that run outside programs, examples and child Denos. */
+import { delimiter, join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const ROOT = fileURLToPath(new URL("../", import.meta.url));
+
+/**
+ * True when a program is not installed, for a test's `ignore` option.
+ * `.ci/run` sets PATCHBAY_NO_SKIP, which turns such a skip into a failure.
+ */
+export function lacks(program: string): boolean {
+  const folders = [...(Deno.env.get("PATH") ?? "").split(delimiter), "/sbin"];
+  return skipUnless(folders.some((folder) => exists(join(folder, program))));
+}
+
+/** As {@link lacks}, for any other thing that a test needs. */
+export function skipUnless(available: boolean): boolean {
+  return !available && !Deno.env.has("PATCHBAY_NO_SKIP");
+}
+
+export function exists(path: string): boolean {
+  try {
+    Deno.lstatSync(path);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** A new folder, removed at the end of its `using` block. */
+export function tempDir(): { path: string } & Disposable {
+  const path = Deno.makeTempDirSync({ prefix: "patchbay-" });
+  return {
+    path,
+    [Symbol.dispose]: () => Deno.removeSync(path, { recursive: true }),
+  };
+}
+
+/** The arguments that make `deno` run a file under the project's settings. */
+export function denoRunArgs(...args: string[]): string[] {
+  const config = join(ROOT, "deno.json");
+  return ["run", "--quiet", "--no-prompt", "--config", config, ...args];
+}
+
+/** The same for an example, with just the permissions on its `#!` line. */
+export function exampleArgs(name: string, ...args: string[]): string[] {
+  const path = join(ROOT, "examples", name);
+  const shebang = /^#!.* deno run(.*)/.exec(Deno.readTextFileSync(path));
+  if (!shebang) throw new Error(`${name} does not state its permissions`);
+  return denoRunArgs(...shebang[1]!.match(/\S+/g) ?? [], path, ...args);
+}
+
+export interface Outcome {
+  code: number;
+  stdout: string;
+  stderr: string;
+}
+
+/** A running program whose output a test can wait for. Disposal kills it. */
+export class Program implements AsyncDisposable {
+  readonly child: Deno.ChildProcess;
+  readonly done: Promise<Outcome>;
+  readonly #text = { stdout: "", stderr: "" };
+  #changed = Promise.withResolvers<void>();
+  #ended = false;
+
+  constructor(command: string, args: string[], options?: Deno.CommandOptions) {
+    this.child = new Deno.Command(command, {
+      stdin: "null",
+      ...options,
+      env: { NO_COLOR: "1", ...options?.env },
+      args,
+      stdout: "piped",
+      stderr: "piped",
+    }).spawn();
+    const output = [this.#collect("stdout"), this.#collect("stderr")];
+    this.done = Promise.all([this.child.status, ...output]).then(([status]) => {
+      this.#ended = true;
+      this.#changed.resolve();
+      return { code: status.code, ...this.#text };
+    });
+  }
+
+  /** Resolves once the output so far matches, and rejects if it never will. */
+  async printed(pattern: RegExp): Promise<RegExpExecArray> {
+    while (true) {
+      const { stdout, stderr } = this.#text;
+      const match = pattern.exec(stdout) ?? pattern.exec(stderr);
+      if (match) return match;
+      if (this.#ended) throw new Error(`No ${pattern} in: ${stdout}${stderr}`);
+      await this.#changed.promise;
+    }
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.child[Symbol.asyncDispose]();
+    await this.done;
+  }
+
+  async #collect(name: "stdout" | "stderr"): Promise<void> {
+    const decoder = new TextDecoder();
+    for await (const chunk of this.child[name]) {
+      this.#text[name] += decoder.decode(chunk, { stream: true });
+      this.#changed.resolve();
+      this.#changed = Promise.withResolvers();
+    }
+  }
+}
+
+/** Starts an example with the permissions that it states. */
+export function example(name: string, ...args: string[]): Program {
+  return new Program(Deno.execPath(), exampleArgs(name, ...args));
+}
+
+/** Runs a module's source in a child Deno with the given flags. */
+export async function runScript(
+  source: string,
+  ...flags: string[]
+): Promise<Outcome> {
+  const args = denoRunArgs(...flags, "-");
+  const program = new Program(Deno.execPath(), args, { stdin: "piped" });
+  await new Blob([source]).stream().pipeTo(program.child.stdin);
+  return await program.done;
+}
+
+/** A repeatable source of integers from 0 to `bound` - 1. */
+export function seeded(seed: number): (bound: number) => number {
+  let state = seed;
+  return (bound) => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return Math.floor(state / 2 ** 32 * bound);
+  };
+}
