@@ -1,1 +1,1 @@
-export {};
+export { Pixbuf, type PixbufScaleOptions } from "./pixbuf.ts";
