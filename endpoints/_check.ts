@@ -1,0 +1,24 @@
+/** The longest delay that a timer can hold, in milliseconds. */
+export const MAX_DELAY = 2 ** 31 - 1;
+
+/** Returns an option that is a whole number in range, and throws otherwise. */
+export function checkInteger(
+  name: string,
+  value: number,
+  min: number,
+  max = Infinity,
+): number {
+  if (Math.floor(value) === value && value >= min && value <= max) return value;
+  const range = max === Infinity ? `${min} or more` : `from ${min} to ${max}`;
+  throw new RangeError(
+    `"${name}" must be a whole number ${range}: got ${value}`,
+  );
+}
+
+/** Returns an option that is a time a timer can hold, and throws otherwise. */
+export function checkDelay(name: string, value: number): number {
+  if (value >= 0 && value <= MAX_DELAY) return value;
+  throw new RangeError(
+    `"${name}" must be from 0 to ${MAX_DELAY} ms: got ${value}`,
+  );
+}

@@ -1,0 +1,91 @@
+import { EndpointError, type EndpointOperation } from "./endpoint_error.ts";
+
+const VERBS: Record<EndpointOperation, string> = {
+  open: "open",
+  close: "close",
+  read: "read from",
+  write: "write to",
+  state: "use",
+};
+
+const EXPLANATIONS: Record<string, string> = {
+  EACCES: "permission denied (check the file's owner and mode; a port " +
+    "below 1024 needs CAP_NET_BIND_SERVICE)",
+  EADDRINUSE: "the address is in use (stop the program that holds it, " +
+    "or choose another)",
+  EADDRNOTAVAIL: "the address is not one of this machine's " +
+    "(check the local hostname)",
+  ECONNREFUSED: "connection refused (check that a server is listening there)",
+  ECONNRESET: "connection reset by the peer",
+  EMFILE: "too many open files (close some, or raise the limit with ulimit -n)",
+  ENOENT: "no such file or directory (check the path)",
+  ENOTFOUND: "unknown host (check the name, or use an IP address)",
+  EPIPE: "the peer closed the connection",
+};
+
+/** Codes for the errors that Deno gives none, by their name or message. */
+const CODES: [RegExp, string][] = [
+  [/^NotCapable/, "EPERM"],
+  [/failed to lookup address|No resolved address|invalid host/i, "ENOTFOUND"],
+  [/^(ConnectionReset|UnexpectedEof)/, "ECONNRESET"],
+  [/^BrokenPipe/, "EPIPE"],
+  [/^TimedOut/, "ETIMEDOUT"],
+  [/^InvalidData/, "EPROTO"],
+  [/\(os error 24\)/, "EMFILE"],
+  [/Message too long/, "EMSGSIZE"],
+];
+
+/** Makes the error `Cannot <operation> "<subject>": <why>`. */
+export function failure(
+  subject: unknown,
+  operation: EndpointOperation,
+  code: string,
+  why: string,
+  cause?: unknown,
+): EndpointError {
+  return new EndpointError(
+    `Cannot ${VERBS[operation]} ${JSON.stringify(String(subject))}: ${why}`,
+    cause === undefined ? { operation, code } : { operation, code, cause },
+  );
+}
+
+/** Explains whatever a transport threw as an `EndpointError`. */
+export function explain(
+  subject: unknown,
+  operation: EndpointOperation,
+  error: unknown,
+): EndpointError {
+  if (error instanceof EndpointError) return error;
+  const { code: given, message = String(error) } = Object(error);
+  const code = CODES.find(([pattern]) => pattern.test(String(error)))?.[1] ??
+    (typeof given === "string" ? given : "EIO");
+  return failure(
+    subject,
+    operation,
+    code,
+    EXPLANATIONS[code] ?? message,
+    error,
+  );
+}
+
+/** The error of a call on something closed, or that closing cut short. */
+export function closedFailure(
+  subject: unknown,
+  operation: EndpointOperation,
+  reason?: EndpointError,
+): EndpointError {
+  return reason
+    ? failure(
+      subject,
+      operation,
+      reason.code,
+      `it is closed (${reason.message})`,
+      reason,
+    )
+    : failure(
+      subject,
+      operation,
+      "EBADF",
+      "it is closed (open() opens it again)",
+    );
+}
