@@ -1,4 +1,5 @@
 import { checkFunction } from "./_checks.ts";
+import type { UntypedSlot } from "./_slot_types.ts";
 import {
   addDependent,
   hasEnded,
@@ -7,9 +8,6 @@ import {
   removeDependent,
 } from "./_tracking.ts";
 import type { Connection, ConnectOptions } from "./connection.ts";
-
-/** A slot whose types its signal has already checked. */
-export type UntypedSlot = (...args: unknown[]) => unknown;
 
 /** One connection, which is also its own node in a {@link SlotList}. */
 export class Link implements Connection {

@@ -4,19 +4,20 @@ import type { Trackable } from "./trackable.ts";
 
 export type Owner = Trackable | AbortSignal;
 
-const dependents = new WeakMap<Owner, Set<Connection>>();
+export type Dependent = Pick<Connection, "disconnect">;
+
+const dependents = new WeakMap<Owner, Set<Dependent>>();
 const trackedBySlot = new WeakMap<object, readonly Trackable[]>();
 
 /** Makes `adaptor` track `objects`, and all that the slots in it track. */
-export function inheritTracking<F extends object>(
-  adaptor: F,
+export function inheritTracking(
+  adaptor: object,
   wrapped: readonly object[],
-  objects: readonly Trackable[] = [],
-): F {
+  objects: readonly Trackable[],
+): void {
   const inherited = wrapped.flatMap((slot) => trackedBySlot.get(slot) ?? []);
   const tracked = [...inherited, ...objects];
   if (tracked.length > 0) trackedBySlot.set(adaptor, tracked);
-  return adaptor;
 }
 
 /** Everything whose end disconnects `slot`, if there is anything. */
@@ -40,7 +41,7 @@ export function hasEnded(owner: Owner): boolean {
   return owner instanceof EventTarget ? owner.aborted : owner.disposed;
 }
 
-export function addDependent(owner: Owner, connection: Connection): void {
+export function addDependent(owner: Owner, connection: Dependent): void {
   const connections = dependents.get(owner) ?? new Set();
   if (connections.size === 0) {
     dependents.set(owner, connections);
@@ -50,7 +51,7 @@ export function addDependent(owner: Owner, connection: Connection): void {
   connections.add(connection);
 }
 
-export function removeDependent(owner: Owner, connection: Connection): void {
+export function removeDependent(owner: Owner, connection: Dependent): void {
   const connections = dependents.get(owner);
   connections?.delete(connection);
   if (connections?.size === 0 && owner instanceof EventTarget) {

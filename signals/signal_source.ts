@@ -1,10 +1,12 @@
+import type { Wrapped } from "./_slot_types.ts";
 import type { Connection, ConnectOptions } from "./connection.ts";
 
-/** A function that a signal with the arguments `A` can call. */
-export type Slot<A extends unknown[] = [], R = void> = ((...args: A) => R) & {
-  /** Exists only in types, to keep a bound slot from a longer signal. */
-  readonly "~arguments"?: (count: A["length"]) => void;
-};
+/** A function for a signal whose arguments are exactly `A`. */
+export type Slot<A extends unknown[] = [], R = void> = Wrapped<
+  A,
+  R,
+  A["length"]
+>;
 
 /** The view of a signal that an object hands out: all but emitting. */
 export interface SignalSource<A extends unknown[] = [], R = void>

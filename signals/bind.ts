@@ -1,0 +1,26 @@
+import { adapt } from "./_adapt.ts";
+import type { DropLast, Suffix, UntypedSlot } from "./_slot_types.ts";
+import type { Slot } from "./signal_source.ts";
+
+/**
+ * Wraps a slot so that it gets `last` after the emitted arguments.
+ *
+ * The result fits only a signal with exactly the remaining arguments, since one
+ * more would take the place of a bound value.
+ *
+ * @example Usage
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { bind } from "@patchbay/core/signals";
+ *
+ * const label = (value: number, unit: string) => `${value} ${unit}`;
+ * assertEquals(bind(label, "V")(12), "12 V");
+ * ```
+ */
+export function bind<P extends unknown[], R, B extends Suffix<P>>(
+  slot: (...args: P) => R,
+  ...last: B
+): Slot<DropLast<P, B>, R>;
+export function bind(slot: UntypedSlot, ...last: unknown[]): UntypedSlot {
+  return adapt("bind", [slot], (...args) => slot(...args, ...last));
+}

@@ -1,0 +1,57 @@
+import { adapt, checkPosition, checkReaches } from "./_adapt.ts";
+import type {
+  Adapted,
+  Drop,
+  DropLast,
+  Length,
+  Position,
+  Prefix,
+  Splice,
+  Suffix,
+  UntypedSlot,
+  Wrapped,
+} from "./_slot_types.ts";
+import { bind } from "./bind.ts";
+import type { Slot } from "./signal_source.ts";
+
+/**
+ * Wraps a slot so that it gets `values` from the position `index` on.
+ *
+ * @example Usage
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { bindAt } from "@patchbay/core/signals";
+ *
+ * const label = (name: string, value: number) => `${name}: ${value}`;
+ * assertEquals(bindAt(0, label, "speed")(9), "speed: 9");
+ * ```
+ */
+export function bindAt<
+  P extends unknown[],
+  R,
+  I extends Position<P>,
+  B extends Prefix<Drop<P, I>>,
+  N = number,
+>(
+  index: I,
+  slot: Wrapped<P, R, N>,
+  ...values: B
+): Adapted<Splice<P, I, Length<B>, []>, R, N>;
+/** With the position -1, the same as {@linkcode bind}. */
+export function bindAt<P extends unknown[], R, B extends Suffix<P>>(
+  index: -1,
+  slot: (...args: P) => R,
+  ...values: B
+): Slot<DropLast<P, B>, R>;
+export function bindAt(
+  index: number,
+  slot: UntypedSlot,
+  ...values: unknown[]
+): UntypedSlot {
+  checkPosition("bindAt", index);
+  if (index === -1) return bind(slot, ...values);
+  return adapt("bindAt", [slot], (...args) => {
+    checkReaches("bindAt", index, args.length, index);
+    return slot(...args.toSpliced(index, 0, ...values));
+  });
+}
