@@ -1,0 +1,57 @@
+import { explain, failure } from "./_failure.ts";
+import type { EndpointError, EndpointOperation } from "./endpoint_error.ts";
+
+/**
+ * Why the operating system refused something. The message is a bare reason,
+ * which an `EndpointError` completes with the operation and the address.
+ */
+export class SystemError extends Error {
+  override readonly name = "SystemError";
+  readonly code: string;
+
+  constructor(code: string, reason: string, options?: ErrorOptions) {
+    super(reason, options);
+    this.code = code;
+  }
+}
+
+export function hasCode(error: unknown, code: string): boolean {
+  return error instanceof SystemError && error.code === code;
+}
+
+/** Runs `action`, and gives the failures listed by code a clearer reason. */
+export function clarify<T>(
+  reasons: Record<string, string | (() => string)>,
+  action: () => T,
+): T {
+  try {
+    return action();
+  } catch (cause) {
+    if (!(cause instanceof SystemError)) throw cause;
+    const reason = reasons[cause.code];
+    if (reason === undefined) throw cause;
+    const text = typeof reason === "string" ? reason : reason();
+    throw new SystemError(cause.code, text, { cause });
+  }
+}
+
+/** Runs `action`, and gives undefined if the system refuses it. */
+export function attempt<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof SystemError) return undefined;
+    throw error;
+  }
+}
+
+/** Makes the error that users see, keeping a `SystemError`'s own reason. */
+export function toEndpointError(
+  subject: unknown,
+  operation: EndpointOperation,
+  error: unknown,
+): EndpointError {
+  return error instanceof SystemError
+    ? failure(subject, operation, error.code, error.message, error)
+    : explain(subject, operation, error);
+}

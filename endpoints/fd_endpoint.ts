@@ -1,0 +1,119 @@
+import { checkInteger } from "./_check.ts";
+import { Descriptor } from "./_descriptor.ts";
+import { DescriptorEndpoint } from "./_descriptor_endpoint.ts";
+import { checkBooleans } from "./_option_checks.ts";
+import * as os from "./_os.ts";
+import { readChunk, readPipeChunk } from "./_read_chunk.ts";
+import { attempt, clarify, SystemError } from "./_system_error.ts";
+import type { Data } from "./data.ts";
+import type { CloseOptions, EndpointOptions } from "./endpoint_options.ts";
+
+const STDERR = 2;
+
+/** Options for {@linkcode FdEndpoint}. */
+export interface FdEndpointOptions extends EndpointOptions {
+  /** An open descriptor of this process. */
+  fd: number;
+  /**
+   * Whether closing the endpoint closes `fd`, for good. True by default, except
+   * for standard input, output and error.
+   */
+  closeFd?: boolean;
+}
+
+/**
+ * A byte stream on a descriptor that is already open: a pipe, a socket, a
+ * device or a file. Linux only; it needs `--allow-ffi`.
+ *
+ * @example Write to standard output
+ * ```ts
+ * import { FdEndpoint } from "@patchbay/core/endpoints";
+ *
+ * await using stdout = new FdEndpoint({ fd: 1 });
+ * await stdout.write("hello\n");
+ * ```
+ */
+export class FdEndpoint extends DescriptorEndpoint {
+  /** Always `"stream"`. */
+  readonly kind = "stream";
+  /** `"fd"`. */
+  override readonly type: string = "fd";
+  /** The descriptor that it was given. */
+  readonly fd: number;
+  readonly #owned: boolean;
+  /** Whether an owned `fd` has been closed, or will be by its `Descriptor`. */
+  #spent = false;
+  #read = readChunk;
+
+  /** Makes a closed endpoint, which its first use opens. */
+  constructor(options: FdEndpointOptions) {
+    super(options);
+    const { fd, closeFd } = options;
+    checkBooleans({ closeFd });
+    this.fd = checkInteger("fd", fd, 0, 2 ** 31 - 1);
+    this.#owned = closeFd ?? fd > STDERR;
+    this.endTransport = () => this.#end();
+    // Without permission or a valid descriptor, it is the open that says so.
+    attempt(() => {
+      using _system = os.holdSystem();
+      this.#inspect();
+    });
+  }
+
+  /** Sends what is queued, then closes the descriptor, even if never used. */
+  override async close(options?: CloseOptions): Promise<void> {
+    await super.close(options);
+    if (!this.#owned || this.#spent || this.state !== "closed") return;
+    this.#spent = true;
+    attempt(() => {
+      using _system = os.holdSystem();
+      os.close(this.fd);
+    });
+  }
+
+  /** Such as `"fd 3"`. */
+  override toString(): string {
+    return `fd ${this.fd}`;
+  }
+
+  /** @internal */
+  protected openDescriptor(): Descriptor {
+    if (this.#spent) {
+      throw new SystemError("EBADF", "a descriptor cannot be opened again");
+    }
+    {
+      // Checked first, or the readiness loop could be given the free number.
+      using _system = os.holdSystem();
+      this.#inspect();
+    }
+    return new Descriptor(() => {
+      this.#spent = this.#owned;
+      return this.#owned ? this.fd : os.duplicate(this.fd);
+    });
+  }
+
+  /** @internal */
+  protected tryReceive(fd: number): Uint8Array | null | undefined {
+    return os.withoutBlocking(fd, () => this.#read(fd));
+  }
+
+  /** @internal */
+  protected trySend(fd: number, { bytes }: Data): number | undefined {
+    return os.withoutBlocking(fd, () => os.write(fd, bytes));
+  }
+
+  #inspect(): void {
+    const { fd } = this;
+    const reasons = { EBADF: "it is not an open descriptor" };
+    this.access = clarify(reasons, () => os.accessMode(fd));
+    this.#read = os.isPipe(fd) ? readPipeChunk : readChunk;
+    if (this.access !== "write" && !os.isSocket(fd)) {
+      this.endTransport = undefined;
+    }
+  }
+
+  #end(): void | Promise<void> {
+    if (this.access === "write") return this.descriptor.close();
+    os.shutdownWrite(this.descriptor.fd);
+  }
+}

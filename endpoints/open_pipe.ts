@@ -1,0 +1,49 @@
+import { close, createPipe } from "./_os.ts";
+import { withSystem } from "./_with_system.ts";
+import type { EndpointOptions } from "./endpoint_options.ts";
+import { FdEndpoint } from "./fd_endpoint.ts";
+
+/** The two ends of an anonymous pipe. Disposing it disposes both. */
+export interface Pipe extends AsyncDisposable {
+  /** Gives what `writer` is sent, and ends when that closes. */
+  readonly reader: FdEndpoint;
+  /** Waits while the pipe is full. */
+  readonly writer: FdEndpoint;
+}
+
+/**
+ * Makes an anonymous pipe. Linux only; it needs `--allow-ffi`.
+ *
+ * @example Usage
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { openPipe } from "@patchbay/core/endpoints";
+ *
+ * await using pipe = openPipe();
+ * await pipe.writer.write("hello");
+ * assertEquals((await pipe.reader.read())?.text(), "hello");
+ * ```
+ */
+export function openPipe(
+  options: Omit<EndpointOptions, "reconnect"> = {},
+): Pipe {
+  const [reader, writer] = withSystem("pipe", () => {
+    const ends = createPipe();
+    try {
+      return ends.map((fd) =>
+        new FdEndpoint({ ...options, fd, closeFd: true })
+      );
+    } catch (error) {
+      ends.forEach(close);
+      throw error;
+    }
+  }) as [FdEndpoint, FdEndpoint];
+  return {
+    reader,
+    writer,
+    async [Symbol.asyncDispose](): Promise<void> {
+      await using _reader = reader;
+      await using _writer = writer;
+    },
+  };
+}

@@ -1,0 +1,281 @@
+import { ignore } from "./_abort.ts";
+import { checkDelay } from "./_check.ts";
+import type { Descriptor } from "./_descriptor.ts";
+import { DescriptorEndpoint } from "./_descriptor_endpoint.ts";
+import { links } from "./_internals.ts";
+import { checkBooleans, checkChoice, checkPath } from "./_option_checks.ts";
+import * as os from "./_os.ts";
+import { readChunk } from "./_read_chunk.ts";
+import { NO_MODEM_LINES, SerialPort } from "./_serial_port.ts";
+import { sleep } from "./_sleep.ts";
+import {
+  clarify,
+  hasCode,
+  SystemError,
+  toEndpointError,
+} from "./_system_error.ts";
+import {
+  DEFAULT_SETTINGS,
+  mergeSettings,
+  SETTING_NAMES,
+} from "./_tty_settings.ts";
+import type { Data } from "./data.ts";
+import type { AbortOptions, CloseOptions } from "./endpoint_options.ts";
+import type {
+  BreakOptions,
+  DiscardOptions,
+  ErrorCounts,
+  InputSignals,
+  OutputSignals,
+  QueueSizes,
+  TtyEndpointOptions,
+  TtySettings,
+} from "./tty_options.ts";
+
+export type * from "./tty_options.ts";
+
+/**
+ * A serial port, or any other terminal, as a raw byte stream. Linux only; it
+ * needs `--allow-ffi`.
+ *
+ * @example Talk to a simulated device
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { openPty, TtyEndpoint } from "@patchbay/core/endpoints";
+ *
+ * await using pty = openPty();
+ * await using port = new TtyEndpoint({ path: pty.path, baudRate: 115200 });
+ * await port.write("AT\r");
+ * assertEquals((await pty.master.read())?.text(), "AT\r");
+ * ```
+ */
+export class TtyEndpoint extends DescriptorEndpoint {
+  /** Always `"stream"`. */
+  readonly kind = "stream";
+  /** `"tty"`. */
+  override readonly type: string = "tty";
+  /** The device's path. */
+  readonly path: string;
+  readonly #lock: boolean;
+  readonly #initialLines: OutputSignals;
+  #settings: TtySettings;
+  /** The latest opening. */
+  #port!: SerialPort;
+
+  /** Makes a closed endpoint, which its first use opens. */
+  constructor(options: TtyEndpointOptions) {
+    super(options);
+    const { path, lock = true, dataTerminalReady, requestToSend } = options;
+    checkBooleans({ lock, dataTerminalReady, requestToSend });
+    this.path = checkPath(path);
+    this.#lock = lock;
+    this.#initialLines = { dataTerminalReady, requestToSend };
+    this.#settings = mergeSettings(DEFAULT_SETTINGS, options);
+  }
+
+  /** The settings. While it is open, the baud rate is the driver's own figure. */
+  get settings(): TtySettings {
+    const { baudRate } = this.#connected ? this.#port : this.#settings;
+    return { ...this.#settings, baudRate };
+  }
+
+  /**
+   * Changes the settings given, at once and for later opens. If the driver
+   * refuses one, none changes. Output still queued is affected: `drain()` first.
+   */
+  configure(changes: Partial<TtySettings>): Promise<void> {
+    return Promise.try(() => {
+      for (const name of Object.keys(changes)) {
+        checkChoice<string>("setting", name, [...SETTING_NAMES]);
+      }
+      const settings = mergeSettings(this.#settings, changes);
+      if (this.#connected) this.#use((port) => port.configure(settings));
+      this.#settings = settings;
+    });
+  }
+
+  /** Reads CTS, DSR, DCD and RI. */
+  getSignals(options?: AbortOptions): Promise<InputSignals> {
+    return this.#ask(os.getInputSignals, NO_MODEM_LINES, options);
+  }
+
+  /** Sets the lines given. DTR and RTS move at once, a break after earlier writes. */
+  async setSignals(
+    signals: OutputSignals,
+    options?: AbortOptions,
+  ): Promise<void> {
+    const { dataTerminalReady, requestToSend, break: inBreak } = signals;
+    for (const name of Object.keys(signals)) {
+      checkChoice("signal", name, OUTPUT_SIGNALS);
+    }
+    checkBooleans({ dataTerminalReady, requestToSend, break: inBreak });
+    await this.ensureOpen("state", options?.signal);
+    this.#use((port) => port.setModemLines(signals));
+    if (inBreak === undefined) return;
+    await this.#inTurn(
+      (port, signal) => inBreak ? port.startBreak(signal) : port.endBreak(),
+      options,
+    );
+  }
+
+  /** Holds the line in a break, after earlier writes and before later ones. */
+  async sendBreak(options: BreakOptions = {}): Promise<void> {
+    const duration = checkDelay("duration", options.duration ?? 250);
+    await this.#inTurn(async (port, signal) => {
+      await port.startBreak(signal);
+      await sleep(duration, signal).catch(ignore);
+      port.endBreak();
+    }, options);
+  }
+
+  /** Resolves once the earlier writes have left the wire. Later ones wait. */
+  drain(options?: AbortOptions): Promise<void> {
+    const { onProgress } = links.get(this)!.outbox;
+    return this.#inTurn(
+      (port, signal) => port.drain(signal, () => onProgress.emit()),
+      options,
+    );
+  }
+
+  /** Drops unread input and unsent output, or just the one that is named. */
+  async discard(options: DiscardOptions = {}): Promise<void> {
+    const { input = !options.output, output = !options.input } = options;
+    checkBooleans({ input, output });
+    await this.ensureOpen("state", options.signal);
+    this.#use(({ descriptor }) => {
+      if (input) os.discardQueue(descriptor.fd, "input");
+      if (output) os.discardQueue(descriptor.fd, "output");
+    });
+  }
+
+  /** Counts the bytes in the driver. Those before it are `queuedBytes`. */
+  getQueueSizes(options?: AbortOptions): Promise<QueueSizes> {
+    return this.#ask(os.getQueueSizes, {}, options);
+  }
+
+  /** Reads the driver's counts of line errors and breaks. */
+  getErrorCounts(options?: AbortOptions): Promise<ErrorCounts> {
+    const reason = "its driver does not count errors";
+    const reasons = { ENOTTY: reason, EINVAL: reason };
+    return this.#ask(os.getErrorCounts, reasons, options);
+  }
+
+  /** Waits for the output to leave the wire, and restores the earlier settings. */
+  override close(options?: CloseOptions): Promise<void> {
+    if (!options?.force) this.#drainBeforeClosing();
+    return super.close(options);
+  }
+
+  /** Closes and opens it. It stays started, and its streams stay attached. */
+  override reopen(options?: AbortOptions): Promise<void> {
+    this.#drainBeforeClosing();
+    return super.reopen(options);
+  }
+
+  /** The path. */
+  override toString(): string {
+    return this.path;
+  }
+
+  /** @internal */
+  protected async openDescriptor(): Promise<Descriptor> {
+    const port = new SerialPort(this.path);
+    try {
+      port.claim(this.#settings, this.#lock, this.#initialLines);
+    } catch (error) {
+      await port.close();
+      throw error;
+    }
+    port.descriptor.onIdleHangUp = () => this.transportLost(disconnected());
+    this.#port = port;
+    return port.descriptor;
+  }
+
+  /** @internal */
+  protected override closeTransport(): Promise<void> {
+    return this.#port.close();
+  }
+
+  /** @internal */
+  protected tryReceive(fd: number): Uint8Array | undefined {
+    try {
+      const chunk = readChunk(fd);
+      if (chunk === null) throw disconnected();
+      return chunk;
+    } catch (error) {
+      throw orDisconnected(error);
+    }
+  }
+
+  /** @internal */
+  protected trySend(fd: number, { bytes }: Data): number | undefined {
+    try {
+      return os.write(fd, bytes);
+    } catch (error) {
+      throw orDisconnected(error);
+    }
+  }
+
+  get #connected(): boolean {
+    return this.#port?.descriptor.closed === false;
+  }
+
+  /** As the last item in the queue, it falls under `close()`'s timeout. */
+  #drainBeforeClosing(): void {
+    const { state, queuedBytes } = this;
+    if (state === "open" || (state === "opening" && queuedBytes > 0)) {
+      this.drain().catch(ignore);
+    }
+  }
+
+  #use<T>(action: (port: SerialPort) => T): T {
+    try {
+      return action(this.#port);
+    } catch (error) {
+      throw toEndpointError(this, "state", orDisconnected(error));
+    }
+  }
+
+  async #ask<T>(
+    question: (fd: number) => T,
+    reasons: Record<string, string>,
+    options?: AbortOptions,
+  ): Promise<T> {
+    await this.ensureOpen("state", options?.signal);
+    return this.#use(({ descriptor }) =>
+      clarify(reasons, () => question(descriptor.fd))
+    );
+  }
+
+  /** Runs `action` in the queue of writes. Its failure is the caller's alone. */
+  async #inTurn(
+    action: (port: SerialPort, signal: AbortSignal) => void | Promise<void>,
+    { signal }: AbortOptions = {},
+  ): Promise<void> {
+    signal?.throwIfAborted();
+    const link = links.get(this)!;
+    link.admit("write");
+    const over = new AbortController();
+    let outcome: Promise<void> | undefined;
+    const run = (): Promise<void> => {
+      outcome = Promise.try(action, this.#port, over.signal);
+      return outcome.catch(ignore);
+    };
+    await link.outbox.push(undefined, run, signal).finally(() => over.abort());
+    await outcome?.catch((error) => {
+      throw toEndpointError(this, "write", orDisconnected(error));
+    });
+  }
+}
+
+const OUTPUT_SIGNALS = ["dataTerminalReady", "requestToSend", "break"];
+
+function disconnected(cause?: unknown): SystemError {
+  return new SystemError("EIO", "the device was disconnected", { cause });
+}
+
+/** After a hang-up, a terminal answers most calls with EIO. */
+function orDisconnected(error: unknown): unknown {
+  const gone = hasCode(error, "EIO") || hasCode(error, "ENODEV");
+  return gone ? disconnected(error) : error;
+}
