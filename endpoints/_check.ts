@@ -22,3 +22,9 @@ export function checkDelay(name: string, value: number): number {
     `"${name}" must be from 0 to ${MAX_DELAY} ms: got ${value}`,
   );
 }
+
+/** Returns a `path` option, or throws if it is missing. */
+export function checkPath(path: string): string {
+  if (typeof path === "string" && path !== "") return path;
+  throw new TypeError(`"path" must name a file: got ${JSON.stringify(path)}`);
+}

@@ -5,6 +5,9 @@ import { Data } from "./data.ts";
 
 type Received = Data | Uint8Array | null;
 
+/** What a receive gives to be called again, having nothing to deliver yet. */
+export const AGAIN: Data = new Data(new Uint8Array());
+
 /** The endpoint, as its inbox sees it. */
 export interface InboxHost {
   readonly highWaterMark: number;
@@ -273,7 +276,7 @@ export class Inbox {
       if (connection === this.#connection) this.#host.ended();
     } else if (connection.drop) {
       connection.drop();
-    } else {
+    } else if (received !== AGAIN) {
       const data = received instanceof Data ? received : new Data(received);
       if (data.size > 0 || !this.#host.isStream()) this.#held.push(data);
     }

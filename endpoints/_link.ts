@@ -185,6 +185,11 @@ export class Link {
     signal?.throwIfAborted();
   }
 
+  /** Keeps a peer that answers as it reads from stalling a socket's close. */
+  discardSocketInput(): void {
+    if (this.#isSocket()) this.inbox.discard(ignore);
+  }
+
   /** Gives up the connection, and opens another or closes with the reason. */
   lose(reason?: EndpointError): void {
     if (!this.#connected) return;
@@ -195,7 +200,9 @@ export class Link {
     } else if (this.#backoff) {
       this.#disconnect();
       this.#told = reason;
-      this.outbox.reject(reason ?? explain(this.#transport, "write", { code: "EPIPE" }));
+      this.outbox.reject(
+        reason ?? explain(this.#transport, "write", { code: "EPIPE" }),
+      );
       this.#settled = this.#settled.then(() => this.#transport.close(true))
         .catch(ignore).then(() => this.#emit(this.onClosed, reason));
       this.#beginAttempt(this.#backoff);
@@ -337,6 +344,7 @@ export class Link {
       error ??= explain(this.#transport, "close", thrown);
     }
     const reason = loss ?? error;
+    if (loss) this.inbox.pump();
     this.#closing = undefined;
     this.#told = reason ?? closedFailure(this.#transport, "write");
     this.outbox.reject(this.#told, !loss);
@@ -365,8 +373,7 @@ export class Link {
   }
 
   async #flush(timeout: number, hurried: AbortSignal): Promise<void> {
-    // A peer that answers as it reads would stall if its answers piled up.
-    if (this.#isSocket()) this.inbox.discard(ignore);
+    this.discardSocketInput();
     const stalled = new AbortController();
     using watchdog = new Watchdog(
       timeout,

@@ -1,0 +1,112 @@
+import { ignore } from "./_abort.ts";
+import { links } from "./_internals.ts";
+import type { Address } from "./address.ts";
+import type { Data } from "./data.ts";
+import { Endpoint } from "./endpoint.ts";
+import type { EndpointOptions } from "./endpoint_options.ts";
+import type { SocketEndpoint } from "./socket_endpoint.ts";
+import type { SocketServer } from "./socket_server.ts";
+
+/** A socket's transport methods, which are protected from everyone else. */
+interface SocketTransport {
+  receive(): Promise<Data | null>;
+  send(data: Data): Promise<number>;
+  endTransport(): Promise<void>;
+  refTransport(wanted: boolean): void;
+}
+
+/**
+ * A server's first client, as an endpoint. It is open once it listens, and
+ * reads and writes wait for the client. Opening it again takes another.
+ */
+export class FirstClientEndpoint extends Endpoint {
+  readonly kind = "stream";
+  override readonly type: string;
+  readonly #server: SocketServer<SocketEndpoint> & { localAddress?: Address };
+  #arrival = Promise.withResolvers<SocketTransport>();
+  #client?: SocketEndpoint;
+  #localAddress?: Address;
+  #reading = false;
+  #writing = false;
+
+  constructor(
+    type: string,
+    server: SocketServer<SocketEndpoint>,
+    options: EndpointOptions,
+  ) {
+    super(options);
+    this.type = type;
+    this.#server = server;
+    server.onError.connect((error) => this.transportLost(error));
+    server.onConnection.connect((client) => {
+      this.#client = client;
+      this.#transport!.refTransport(this.#reading);
+      this.#arrival.resolve(this.#transport!);
+      server.close();
+    });
+  }
+
+  get localAddress(): Address | undefined {
+    return this.#localAddress;
+  }
+
+  override toString(): string {
+    return this.#server.toString();
+  }
+
+  protected async openTransport(): Promise<void> {
+    await this.#server.open();
+    this.#localAddress = this.#server.localAddress;
+    this.#arrival = Promise.withResolvers();
+    this.#arrival.promise.catch(ignore);
+  }
+
+  protected async closeTransport(): Promise<void> {
+    const client = this.#client;
+    this.#client = this.#localAddress = undefined;
+    this.#reading = this.#writing = false;
+    this.#arrival.reject(new Error("No client came"));
+    await this.#server.close();
+    await client?.close({ force: true });
+  }
+
+  protected async receive(): Promise<Data | null> {
+    return await (await this.#arrival.promise).receive();
+  }
+
+  protected async send(data: Data): Promise<number> {
+    return await (await this.#clientForWriting()).send(data);
+  }
+
+  protected override async endTransport(): Promise<void> {
+    if (
+      !this.#client && this.state === "closing" && links.get(this)!.outbox.empty
+    ) {
+      throw new Error("No client came");
+    }
+    await (await this.#clientForWriting()).endTransport();
+  }
+
+  protected override refTransport(wanted: boolean): void {
+    this.#reading = wanted;
+    this.#transport?.refTransport(wanted);
+    this.#review();
+  }
+
+  get #transport(): SocketTransport | undefined {
+    return this.#client as SocketTransport | undefined;
+  }
+
+  #clientForWriting(): Promise<SocketTransport> {
+    this.#writing = true;
+    this.#review();
+    return this.#arrival.promise;
+  }
+
+  /** Accepts only while a call waits, so as not to keep the process alive. */
+  #review(): void {
+    if (this.#client) return;
+    if (this.#reading || this.#writing) this.#server.start().catch(ignore);
+    else this.#server.stop();
+  }
+}

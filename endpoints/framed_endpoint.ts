@@ -1,0 +1,137 @@
+import { Trackable } from "../signals/mod.ts";
+import { keepSilence } from "./_deframer.ts";
+import { closedFailure } from "./_failure.ts";
+import { FrameReader } from "./_frame_reader.ts";
+import { links } from "./_internals.ts";
+import type { Link } from "./_link.ts";
+import { emitGuarded } from "./_report.ts";
+import { Data } from "./data.ts";
+import { Endpoint } from "./endpoint.ts";
+import type { EndpointError } from "./endpoint_error.ts";
+import type { CloseOptions, EndpointOptions } from "./endpoint_options.ts";
+import { Framing } from "./framing.ts";
+
+/**
+ * Carries whole messages over another endpoint, which it opens and closes.
+ *
+ * @example Usage
+ * ```ts
+ * import { FramedEndpoint, framing, TtyEndpoint } from "@patchbay/core/endpoints";
+ *
+ * export async function printLines(path: string) {
+ *   const port = new TtyEndpoint({ path, baudRate: 38400 });
+ *   await using lines = new FramedEndpoint(port, framing.lines());
+ *   for await (const line of lines) console.log(line.text());
+ * }
+ * ```
+ */
+export class FramedEndpoint<Inner extends Endpoint = Endpoint>
+  extends Endpoint {
+  /** Each frame is one message. */
+  readonly kind = "message";
+  /** Always `"framed"`. */
+  override readonly type: string = "framed";
+  /** The endpoint that carries the bytes. */
+  readonly inner: Inner;
+  /** How the messages are marked. */
+  readonly framing: Framing;
+  readonly #own: Link = links.get(this)!;
+  readonly #below: Link;
+  #reader?: FrameReader;
+  #watch?: Trackable;
+
+  /** Makes a closed endpoint, which its first use opens. */
+  constructor(inner: Inner, framing: Framing, options?: EndpointOptions) {
+    super(options);
+    if (!(inner instanceof Endpoint) || !(framing instanceof Framing)) {
+      throw new TypeError(
+        "Expected an endpoint and a framing, such as framing.lines()",
+      );
+    }
+    this.inner = inner;
+    this.framing = framing;
+    this.#below = links.get(inner)!;
+  }
+
+  /** Sends what is queued, then closes `inner`, even if it never used it. */
+  override async close(options?: CloseOptions): Promise<void> {
+    const closed = super.close(options);
+    this.#below.discardSocketInput();
+    try {
+      await closed;
+    } finally {
+      if (this.state === "closed") await this.inner.close(options);
+    }
+  }
+
+  /** The inner endpoint's address. */
+  override toString(): string {
+    return this.inner.toString();
+  }
+
+  /** Opens the inner endpoint, and attaches to its input. */
+  protected async openTransport(signal: AbortSignal): Promise<void> {
+    await this.inner.open({ signal });
+    const own = this.#own;
+    const { inbox, outbox, onDrop } = this.#below;
+    if (this.inner.state !== "open") throw closedFailure(this, "open");
+    const timed = this.framing.codec.idleGap !== undefined;
+    this.#reader = new FrameReader({
+      source: inbox,
+      codec: this.framing.codec,
+      datagrams: this.inner.kind === "message",
+      // Silence cannot be seen in input that waited in the kernel.
+      readAhead: () => timed && own.inbox.attached ? own.highWaterMark : 0,
+      // Line noise must not end the program, so there is no reportError here.
+      skipped: (error) => emitGuarded(own.onError, own.onError, error),
+    });
+    inbox.attach(this.#reader);
+    const track = this.#watch = new Trackable();
+    onDrop.connect((again, reason) => this.#innerDropped(again, reason), {
+      track,
+    });
+    outbox.onProgress.connect(own.outbox.onProgress.makeSlot(), { track });
+  }
+
+  /** Closes the inner endpoint. Whole messages that were not read are kept. */
+  protected async closeTransport({ force }: { force: boolean }): Promise<void> {
+    this.#watch![Symbol.dispose]();
+    this.#below.inbox.deliverHeld();
+    for (const data of this.#reader!.detach()) this.#own.inbox.hold(data);
+    await this.inner.close({ force });
+  }
+
+  /** Gets the next message. */
+  protected receive(): Data | null | Promise<Data | null> {
+    return this.#reader!.next();
+  }
+
+  /** Writes one frame. */
+  protected async send(data: Data): Promise<void> {
+    const { inner, framing: { codec } } = this;
+    await inner.write(new Data(codec.encode(data.bytes), data));
+    if (codec.idleGap === undefined) return;
+    // On a serial port, the silence starts when the last bit has left.
+    await (inner as { drain?(): Promise<void> }).drain?.();
+    await keepSilence(codec);
+  }
+
+  /** Half-closes the inner endpoint, if it can be. */
+  protected override endTransport(): Promise<void> {
+    return this.#below.endWrite();
+  }
+
+  /** Sets whether the inner endpoint is being waited for. */
+  protected override refTransport(wanted: boolean): void {
+    this.#reader!.wanted = wanted;
+    this.#below.inbox.pump();
+  }
+
+  #innerDropped(again: boolean, reason?: EndpointError): void {
+    const error = reason ?? closedFailure(this, "write");
+    this.#below.inbox.deliverHeld();
+    this.#reader!.endInput(reason);
+    if (again) this.#own.outbox.reject(error);
+    else this.transportLost(error);
+  }
+}

@@ -1,0 +1,96 @@
+import { concat, FrameBuffer } from "./_frame_buffer.ts";
+import {
+  badMessage,
+  checkMessageSize,
+  maxSizeOf,
+  oversizedFrame,
+} from "./_frame_errors.ts";
+import { toBytes } from "./_to_bytes.ts";
+import { Framing } from "./framing.ts";
+import type {
+  FrameParser,
+  FrameSink,
+  FramingOptions,
+} from "./framing_codec.ts";
+
+const LF = 0x0a;
+const CR = 0x0d;
+
+/** Options for {@linkcode lines}. */
+export interface LinesOptions extends FramingOptions {
+  /** What is written after each line. `"\n"` by default. */
+  ending?: "\n" | "\r\n" | "\r";
+}
+
+/**
+ * Lines of text. It reads LF, CRLF or CR and removes it, and delivers empty
+ * lines and a last line that has no ending.
+ *
+ * @example Usage
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { framing } from "@patchbay/core/endpoints";
+ *
+ * const { codec } = framing.lines({ ending: "\r\n" });
+ * assertEquals([...codec.encode(Uint8Array.of(65, 84))], [65, 84, 13, 10]);
+ * ```
+ */
+export function lines(options: LinesOptions = {}): Framing {
+  const maxSize = maxSizeOf(options);
+  const { ending = "\n" } = options;
+  if (!["\n", "\r\n", "\r"].includes(ending)) {
+    throw new RangeError(
+      `"ending" must be LF, CRLF or CR (framing.delimiter() takes others)`,
+    );
+  }
+  const suffix = toBytes(ending);
+  return new Framing({
+    parser: (sink) => new LineParser(sink, maxSize),
+    encode(message): Uint8Array {
+      checkMessageSize(message, maxSize);
+      if (message.includes(LF) || message.includes(CR)) {
+        throw badMessage(
+          "it has a line break (write each line by itself, without its ending)",
+        );
+      }
+      return concat(message, suffix);
+    },
+  });
+}
+
+class LineParser implements FrameParser {
+  readonly #sink: FrameSink;
+  readonly #buffer: FrameBuffer;
+  #afterCr = false;
+
+  constructor(sink: FrameSink, maxSize: number) {
+    this.#sink = sink;
+    this.#buffer = new FrameBuffer(
+      maxSize,
+      () => sink.error(oversizedFrame(maxSize)),
+    );
+  }
+
+  get pending(): boolean {
+    return this.#buffer.pending;
+  }
+
+  push(chunk: Uint8Array): void {
+    const { length } = chunk;
+    let start = this.#afterCr && chunk[0] === LF ? 1 : 0;
+    for (let i = start; i < length; i++) {
+      const byte = chunk[i]!;
+      if (byte > CR || (byte !== LF && byte !== CR)) continue;
+      const line = this.#buffer.finish(chunk, start, i);
+      if (line) this.#sink.message(line);
+      if (byte === CR && i + 1 < length && chunk[i + 1] === LF) i++;
+      start = i + 1;
+    }
+    this.#afterCr = chunk[length - 1] === CR;
+    this.#buffer.append(chunk, start, length);
+  }
+
+  end(): void {
+    if (this.pending) this.#sink.message(this.#buffer.finish()!);
+  }
+}
