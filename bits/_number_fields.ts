@@ -1,0 +1,159 @@
+/** The fields that hold a number. */
+import { checkInteger, MAX_NUMBER_BITS } from "./_checks.ts";
+import { bigCodec, floatCodec, integerCodec, type Scaling } from "./_codecs.ts";
+import { declareScalar } from "./_declare.ts";
+import { checkFloatBits } from "./_float.ts";
+import { show } from "./_show.ts";
+import type { NumberOptions, ScalarOptions } from "./field_options.ts";
+import type { Field } from "./layout_types.ts";
+
+/**
+ * The value of a wide integer: a number if its scale or offset is one.
+ *
+ * @internal
+ */
+type BigValue<Options> = Options extends { scale: number } | { offset: number }
+  ? number
+  : bigint;
+
+/**
+ * The traits of an unsigned integer, whose values are known unless scaled.
+ *
+ * @internal
+ */
+type Width<Bits, Options> = Options extends
+  { scale: number } | { offset: number } ? unknown
+  : { bits: Bits };
+
+/**
+ * An unsigned integer of 1 to 53 bits.
+ *
+ * @example Usage
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { field, layout } from "@patchbay/core/bits";
+ *
+ * const Probe = layout({ celsius: field.uint(8, { scale: 0.5, offset: -40 }) });
+ * assertEquals(Probe.decode(Uint8Array.of(121)), { celsius: 20.5 });
+ * ```
+ */
+export function uint<
+  Bits extends number,
+  Options extends NumberOptions = ScalarOptions,
+>(
+  bits: Bits,
+  options?: Options & NumberOptions,
+): Field<number, number, Width<Bits, Options>> {
+  return integer(bits, false, options);
+}
+
+/**
+ * A two's complement integer of 1 to 53 bits.
+ *
+ * @example Usage
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { field, layout } from "@patchbay/core/bits";
+ *
+ * const Axis = layout({ x: field.int(16, { byteOrder: "little" }) });
+ * assertEquals(Axis.encode({ x: -2 }), Uint8Array.of(0xfe, 0xff));
+ * ```
+ */
+export function int(bits: number, options?: NumberOptions): Field<number> {
+  return integer(bits, true, options);
+}
+
+/**
+ * An unsigned integer of any width: a bigint, unless a number scales it.
+ *
+ * @example Usage
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { field, layout } from "@patchbay/core/bits";
+ *
+ * const Clock = layout({ ticks: field.bigUint(64) });
+ * assertEquals(Clock.decode(new Uint8Array(8).fill(255)).ticks, 2n ** 64n - 1n);
+ * ```
+ */
+export function bigUint<
+  Options extends NumberOptions | NumberOptions<bigint> = ScalarOptions,
+>(bits: number, options?: Options): Field<BigValue<Options>> {
+  return big(bits, false, options);
+}
+
+/**
+ * A two's complement integer of any width: a bigint, unless a number scales it.
+ *
+ * @example Usage
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { field, layout } from "@patchbay/core/bits";
+ *
+ * const Balance = layout({ cents: field.bigInt(72) });
+ * assertEquals(Balance.decode(new Uint8Array(9).fill(255)).cents, -1n);
+ * ```
+ */
+export function bigInt<
+  Options extends NumberOptions | NumberOptions<bigint> = ScalarOptions,
+>(bits: number, options?: Options): Field<BigValue<Options>> {
+  return big(bits, true, options);
+}
+
+/**
+ * An IEEE 754 float of 16, 32 or 64 bits.
+ *
+ * @example Usage
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { field, layout } from "@patchbay/core/bits";
+ *
+ * const Gain = layout({ gain: field.float(16) });
+ * assertEquals(Gain.encode({ gain: 1.5 }), Uint8Array.of(0x3e, 0x00));
+ * ```
+ */
+export function float(
+  bits: 16 | 32 | 64,
+  options: NumberOptions = {},
+): Field<number> {
+  checkFloatBits(bits);
+  return declareScalar(bits, floatCodec(bits, scalingOf(options)), options);
+}
+
+function integer<F>(
+  bits: number,
+  signed: boolean,
+  options: NumberOptions = {},
+) {
+  checkInteger("bits", bits, 1, MAX_NUMBER_BITS);
+  const codec = integerCodec(bits, signed, scalingOf(options));
+  return declareScalar<F>(bits, codec, options);
+}
+
+/** Half of the longest bigint that V8 makes, which leaves room for a scale. */
+const MAX_BIG_BITS = 2 ** 29;
+
+function big<F>(
+  bits: number,
+  signed: boolean,
+  options: NumberOptions<number | bigint> = {},
+) {
+  checkInteger("bits", bits, 1, MAX_BIG_BITS);
+  const { scale = 1n, offset = 0n } = options;
+  const scaling = typeof scale === "bigint" && typeof offset === "bigint" &&
+      scale !== 0n
+    ? { scale, offset }
+    : scalingOf(options as NumberOptions);
+  return declareScalar<F>(bits, bigCodec(bits, signed, scaling), options);
+}
+
+function scalingOf(options: NumberOptions): Scaling | undefined {
+  if (options.scale === undefined && options.offset === undefined) return;
+  const { scale = 1, offset = 0 } = options;
+  if (Number.isFinite(scale) && scale !== 0 && Number.isFinite(offset)) {
+    return { scale, offset };
+  }
+  throw new RangeError(
+    `Cannot use a scale of ${show(scale)} and an offset of ${show(offset)}: ` +
+      "expected finite numbers, and a scale other than 0",
+  );
+}

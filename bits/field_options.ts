@@ -1,0 +1,53 @@
+import type { BitOrder } from "./bit_order.ts";
+
+/** The option that every field takes. */
+export interface PlacementOptions {
+  /** A bit position from the start of its layout. The next field follows it. */
+  at?: number;
+}
+
+/** Options for a field that reads bits itself. */
+export interface FieldOptions extends PlacementOptions {
+  /** The order that its bits, and `at`, are numbered in. Default: the layout's. */
+  bitOrder?: BitOrder;
+}
+
+/** Options for a field that holds one integer or float. */
+export interface ScalarOptions extends FieldOptions {
+  /** For whole bytes. Default `"big"` in `"msb"` order, `"little"` in `"lsb"`. */
+  byteOrder?: "big" | "little";
+}
+
+/** Options for a number. Value = raw × scale + offset. */
+export interface NumberOptions<T extends number | bigint = number>
+  extends ScalarOptions {
+  /** What one raw step is worth. Default 1. */
+  scale?: T;
+  /** What a raw zero is worth. Default 0. */
+  offset?: T;
+}
+
+/** Options for text. */
+export interface TextOptions extends FieldOptions {
+  /** `"utf-8"` (the default), 6-bit `"ais"` or 7-bit `"ascii7"`. */
+  encoding?: "utf-8" | "ais" | "ascii7";
+  /** Instead of an encoding, 64 or 128 characters in the order of their codes. */
+  alphabet?: string;
+  /** What fills a short text and is dropped from its end; `null` for nothing. */
+  pad?: string | null;
+}
+
+/** Options for a checksum. */
+export interface ChecksumOptions extends ScalarOptions {
+  /** Its width. Default: the `width` of the CRC. */
+  bits?: number;
+}
+
+/** Options for a variant. */
+export interface VariantOptions<Otherwise> extends PlacementOptions {
+  /** The field or layout for a tag that no case lists. */
+  otherwise?: Otherwise;
+}
+
+/** A number, the name of an earlier field, or all the input that remains. */
+export type Count = number | string | { rest: true };
