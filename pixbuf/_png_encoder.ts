@@ -1,11 +1,8 @@
 import { crc32, deflateSync } from "node:zlib";
 import { concat, latin1, viewOf } from "./_bytes.ts";
+import { FILTER_UP } from "./_png_filter.ts";
+import { PNG_SIGNATURE, TRUECOLOR_WITH_ALPHA } from "./_png_header.ts";
 import type { Pixbuf } from "./pixbuf.ts";
-
-export const PNG_SIGNATURE = "\x89PNG\r\n\x1a\n";
-
-const TRUECOLOR_WITH_ALPHA = 6;
-const FILTER_UP = 2;
 
 /** Writes 8-bit RGBA, with each row as its difference from the one above. */
 export function encodePng(pixbuf: Pixbuf): Uint8Array<ArrayBuffer> {

@@ -1,1 +1,35 @@
+/**
+ * Loads GIF, PNG, APNG, WebP, JPEG and BMP as they arrive, and tells you what
+ * to show at a given time.
+ *
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { Pixbuf, PixbufAnimation } from "@patchbay/core/pixbuf";
+ *
+ * const download = new Blob([new Pixbuf(32, 24).toPng()]).stream();
+ * const animation = await PixbufAnimation.fromStream(download);
+ * for await (const pixbuf of animation.play()) {
+ *   assertEquals([pixbuf.width, pixbuf.height], [32, 24]);
+ * }
+ * ```
+ *
+ * @module
+ */
 export { Pixbuf, type PixbufScaleOptions } from "./pixbuf.ts";
+export {
+  PixbufAnimation,
+  type PixbufFrame,
+  type PixbufPlayOptions,
+} from "./pixbuf_animation.ts";
+export type { PixbufAnimationIter } from "./pixbuf_animation_iter.ts";
+export { PixbufError, type PixbufErrorCode } from "./pixbuf_error.ts";
+export type {
+  PixbufFormat,
+  PixbufFormatFrame,
+  PixbufFormatInput,
+  PixbufFormatOutput,
+} from "./pixbuf_format.ts";
+export type { PixbufLoadOptions } from "./pixbuf_load_options.ts";
+export { PixbufLoader } from "./pixbuf_loader.ts";
+export { PixbufSimpleAnim } from "./pixbuf_simple_anim.ts";
+export { registerFormat } from "./register_format.ts";

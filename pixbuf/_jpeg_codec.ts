@@ -1,0 +1,41 @@
+/** The JPEG codecs. Imported only when the first JPEG arrives. */
+import mozjpeg from "@jsquash/jpeg/codec/dec/mozjpeg_dec.js";
+import { decode as decodeInJs } from "jpeg-js";
+import type { JpegHeader } from "./_jpeg.ts";
+import { checkedPicture, type Picture, WasmDecoder } from "./_wasm_decoder.ts";
+import type { Pixbuf } from "./pixbuf.ts";
+import { corrupt } from "./pixbuf_error.ts";
+
+/** The warnings with which libjpeg makes up the pixels that it cannot read. */
+const LOST_PIXELS = /premature end|bad Huffman code|instead of RST/i;
+
+const decoder = new WasmDecoder(
+  "JPEG",
+  mozjpeg,
+  // @ts-ignore TypeScript does not know source phase imports, which need no permission.
+  await import.source("@jsquash/jpeg/codec/dec/mozjpeg_dec.wasm"),
+  LOST_PIXELS,
+);
+
+export function decodeJpeg(file: Uint8Array, header: JpegHeader): Pixbuf {
+  const applyOrientation = false;
+  return header.components === 4
+    ? checkedPicture("JPEG", decodeCmyk(file, header), header)
+    : decoder.decode(file, header, applyOrientation);
+}
+
+/** The WebAssembly build cannot convert CMYK, so this takes the slow codec. */
+function decodeCmyk(file: Uint8Array, { width, height }: JpegHeader): Picture {
+  // Room for the padding to whole blocks, and no more than the size checked.
+  const megapixels = (width + 32) * (height + 32) / 1e6;
+  try {
+    return decodeInJs(file, {
+      useTArray: true,
+      tolerantDecoding: false,
+      maxResolutionInMP: megapixels,
+      maxMemoryUsageInMB: 1 + megapixels * 32,
+    });
+  } catch (cause) {
+    throw corrupt("JPEG", "the codec cannot decode its CMYK", { cause });
+  }
+}

@@ -1,0 +1,98 @@
+import { playReel } from "./_play.ts";
+import type { Reel } from "./_reel.ts";
+import { checkFrameSize } from "./_scanned_reel.ts";
+import { Timeline } from "./_timeline.ts";
+import { checkPixbufSize, Pixbuf } from "./pixbuf.ts";
+import {
+  PixbufAnimation,
+  type PixbufFrame,
+  type PixbufPlayOptions,
+} from "./pixbuf_animation.ts";
+import type { PixbufAnimationIter } from "./pixbuf_animation_iter.ts";
+
+/**
+ * An animation made of pictures that you add, at a fixed rate.
+ *
+ * @example Usage
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { Pixbuf, PixbufSimpleAnim } from "@patchbay/core/pixbuf";
+ *
+ * const blink = new PixbufSimpleAnim(1, 1, 2);
+ * blink.addFrame(new Pixbuf(1, 1, Uint8Array.of(255, 0, 0, 255)));
+ * blink.addFrame(new Pixbuf(1, 1));
+ * blink.loop = true;
+ *
+ * const iter = blink.iter(0);
+ * iter.advance(1200);
+ * assertEquals([iter.pixbuf.data[0], iter.delayTime], [255, 300]);
+ * ```
+ */
+export class PixbufSimpleAnim extends PixbufAnimation {
+  /** The width of every frame, in pixels. */
+  readonly width: number;
+  /** The height of every frame, in pixels. */
+  readonly height: number;
+  /** Whether it repeats for ever. False at first. */
+  loop = false;
+  readonly #pixbufs: Pixbuf[] = [];
+  readonly #delay: number;
+
+  /** Makes an empty animation of `fps` frames a second. */
+  constructor(width: number, height: number, fps: number) {
+    super();
+    checkPixbufSize(width, height);
+    if (!(fps > 0 && Number.isFinite(fps))) {
+      throw new RangeError(
+        `Cannot animate at ${fps} frames a second: the rate must be finite and above zero`,
+      );
+    }
+    this.width = width;
+    this.height = height;
+    this.#delay = 1000 / fps;
+  }
+
+  /** `Infinity` while `loop` is set, and otherwise 1. */
+  get plays(): number {
+    return this.loop ? Infinity : 1;
+  }
+
+  /** Appends a copy of a picture, which must have the animation's size. */
+  addFrame(pixbuf: Pixbuf): void {
+    checkFrameSize(pixbuf, this);
+    this.#pixbufs.push(pixbuf.copy());
+  }
+
+  /** Goes through the added pictures once. */
+  *frames(): Iterable<PixbufFrame> {
+    for (const pixbuf of this.#pixbufs) {
+      yield { pixbuf, delay: this.#delay, storedDelay: this.#delay };
+    }
+  }
+
+  /** Starts a playback, which follows later changes to the frames and `loop`. */
+  override iter(startTime: number = performance.now()): PixbufAnimationIter {
+    return new Timeline(this.#reel(), startTime);
+  }
+
+  /** Yields each picture when it is due, and ends with the final one. */
+  override play(options?: PixbufPlayOptions): AsyncIterable<Pixbuf> {
+    return playReel(this.#reel(), options);
+  }
+
+  #reel(): Reel {
+    const pixbufs = this.#pixbufs;
+    const plays = () => this.plays;
+    return {
+      get count() {
+        return pixbufs.length;
+      },
+      get plays() {
+        return plays();
+      },
+      delay: () => this.#delay,
+      projector: () => (index) =>
+        pixbufs[index] ?? new Pixbuf(this.width, this.height),
+    };
+  }
+}
