@@ -1,5 +1,6 @@
 /** The interpreter's decoding half. It alone words the errors. */
-import { Fault, type Key, within } from "./_fault.ts";
+import { readUint, toSigned } from "./_access.ts";
+import { Fault, type Key, toLayoutError, within } from "./_fault.ts";
 import { readRaw, toCount, verifyChecksum } from "./_leaves.ts";
 import { MAX_ITEMS, setField } from "./_nodes.ts";
 import type { ArrayNode, Fields, Node, RunNode } from "./_nodes.ts";
@@ -12,6 +13,8 @@ const FREE_EMPTY_ITEMS = 65_536;
 export class Decoder {
   readonly bytes: Uint8Array;
   position: number;
+  /** Whether plain integers may bypass `part()`. */
+  protected readonly takesShortcuts: boolean = true;
   readonly #end: number;
   /** The bits that a `rest` leaves for the fields after it. */
   #reserved = 0;
@@ -25,17 +28,36 @@ export class Decoder {
     this.#emptyItems = this.#remaining + FREE_EMPTY_ITEMS;
   }
 
-  struct(node: StructNode): Fields {
-    const record = { ...node.template };
-    const start = this.position;
+  message(root: StructNode): Fields {
+    try {
+      return this.#struct(root);
+    } catch (error) {
+      throw toLayoutError(error, "decode");
+    }
+  }
+
+  #struct({ members, Record }: StructNode): Fields {
+    const record = new Record();
+    const { bytes, takesShortcuts, position: start } = this;
+    let position = start;
     let extent = start;
-    for (const { name, node: child, at, reserved } of node.members) {
-      if (at !== undefined) this.position = start + at;
-      this.#reserved += reserved;
-      const value = this.part(name, child, record, start);
-      this.#reserved -= reserved;
-      if (value !== undefined) setField(record, name, value);
-      extent = Math.max(extent, this.position);
+    for (let i = 0; i < members.length; i++) {
+      const { name, node, at, reserved, plain } = members[i]!;
+      if (at !== undefined) position = start + at;
+      if (plain && takesShortcuts && position + plain.bits <= this.#end) {
+        const { bits, lsb, signed } = plain;
+        const raw = readUint(bytes, position, bits, lsb);
+        record[name] = signed ? toSigned(raw, bits) : raw;
+        position += bits;
+      } else {
+        this.position = position;
+        this.#reserved += reserved;
+        const value = this.part(name, node, record, start);
+        this.#reserved -= reserved;
+        if (value !== undefined) setField(record, name, value);
+        position = this.position;
+      }
+      if (position > extent) extent = position;
     }
     this.position = extent;
     return record;
@@ -60,7 +82,7 @@ export class Decoder {
       case "padding":
         return void this.#take(node.size.min);
       case "struct":
-        return this.struct(node);
+        return this.#struct(node);
       case "run":
         return this.#run(node, record);
       case "array":

@@ -3,21 +3,28 @@ import { readBigUint } from "./_access.ts";
 import { Decoder } from "./_decoder.ts";
 import { type Key, pathOf } from "./_fault.ts";
 import { readRaw } from "./_leaves.ts";
-import type { Fields, Node, RunNode } from "./_nodes.ts";
+import type { Fields, Node, RunNode, StructNode } from "./_nodes.ts";
 import { abridge, escape, show } from "./_show.ts";
 import type { Description, FieldDescription } from "./description.ts";
 
 /** The most raw bits that are spelled out for one field. */
 const MAX_RAW_BITS = 4096;
 
-export class Describer extends Decoder {
-  readonly #rows: FieldDescription[] = [];
-  readonly #keys: Key[] = [];
+export function describe(
+  root: StructNode,
+  bytes: Uint8Array,
+  offset: number,
+): Description {
+  const describer = new Describer(bytes, offset);
+  describer.message(root);
+  const { rows } = describer;
+  return Object.defineProperty(rows, "toString", { value: () => dump(rows) });
+}
 
-  get description(): Description {
-    const rows = this.#rows;
-    return Object.defineProperty(rows, "toString", { value: () => dump(rows) });
-  }
+class Describer extends Decoder {
+  readonly rows: FieldDescription[] = [];
+  protected override readonly takesShortcuts = false;
+  readonly #keys: Key[] = [];
 
   protected override part(key: Key, node: Node, record: Fields, start: number) {
     this.#keys.push(key);
@@ -32,7 +39,7 @@ export class Describer extends Decoder {
     const bits = this.position - bitOffset;
     const raw = this.#raw(node, bitOffset, bits);
     if (raw !== undefined) {
-      this.#rows.push({
+      this.rows.push({
         path: pathOf(this.#keys),
         bitOffset,
         bits,

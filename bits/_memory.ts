@@ -18,6 +18,11 @@ export class Memory {
     this.owned = owned;
   }
 
+  /** The bits in use. Borrowed memory has none once its owner detaches it. */
+  get bits(): number {
+    return Math.min(this.size, this.bytes.length) * 8;
+  }
+
   /** Exactly `size` bytes. */
   get view(): Uint8Array {
     if (this.#view.length !== this.size) {
@@ -27,7 +32,7 @@ export class Memory {
   }
 
   /** New bytes are zero. Doubling, up to `limit`, amortises the copies. */
-  resize(size: number, limit = size): void {
+  resize(size: number, limit: number): void {
     const capacity = this.bytes.length;
     if (size > capacity) {
       this.#move(Math.max(size, Math.min(capacity * 2, limit)));

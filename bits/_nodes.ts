@@ -81,8 +81,8 @@ export interface StructNode {
   kind: "struct";
   size: Size;
   members: Member[];
-  /** The leading keys of a decoded value, which are always there. */
-  template: Fields;
+  /** Makes an empty, plain object for a decoded value. */
+  Record: new () => Fields;
 }
 
 export interface Member {
@@ -90,6 +90,8 @@ export interface Member {
   index: number;
   node: Node;
   at: number | undefined;
+  /** For an integer that is stored as it is read, which is most of them. */
+  plain: { bits: number; lsb: boolean; signed: boolean } | undefined;
   /** The bits that a `rest` inside it leaves for the members after it. */
   reserved: number;
   /** A later field takes its count from this one. */

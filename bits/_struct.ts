@@ -2,8 +2,7 @@
 import { checkInteger } from "./_checks.ts";
 import type { Codec } from "./_codecs.ts";
 import { declarationOf, type Site } from "./_declare.ts";
-import { type Fields, type Member, setField } from "./_nodes.ts";
-import type { StructNode } from "./_nodes.ts";
+import type { Member, Node, StructNode } from "./_nodes.ts";
 import { quote, show } from "./_show.ts";
 import { fixed, overlay, sequence, type Size } from "./_size.ts";
 
@@ -27,7 +26,9 @@ export function buildStruct(fields: object, lsb: boolean): StructNode {
       const { at, build } = declarationOf(field);
       const index = members.size;
       const unused = { reserved: 0, counts: false, selects: false };
-      members.set(name, { name, index, node: build(site), at, ...unused });
+      const node = build(site);
+      const plain = name === "__proto__" ? undefined : plainInteger(node);
+      members.set(name, { name, index, node, at, plain, ...unused });
     } catch (error) {
       throw naming(name, error as Error);
     }
@@ -36,7 +37,20 @@ export function buildStruct(fields: object, lsb: boolean): StructNode {
   list.forEach(reserveTail);
   const size = sizeOf(list);
   checkInteger("the bits of a layout", size.min);
-  return { kind: "struct", size, members: list, template: templateOf(list) };
+  return { kind: "struct", size, members: list, Record: recordClass() };
+}
+
+function plainInteger(node: Node): Member["plain"] {
+  if (node.kind !== "scalar" || node.swapped) return undefined;
+  const { bits, lsb, codec: { type, scaling, signed = false } } = node;
+  return type === "integer" && !scaling ? { bits, lsb, signed } : undefined;
+}
+
+/** Unlike `{}`, these objects have their own shapes in V8, with room to grow. */
+function recordClass(): StructNode["Record"] {
+  function Record() {}
+  Record.prototype = Object.prototype;
+  return Record as unknown as StructNode["Record"];
 }
 
 function naming(name: string, error: Error): Error {
@@ -87,13 +101,4 @@ function sizeOf(members: Member[]): Size {
     end = sequence(end, node.size);
   }
   return extent ? overlay(extent, end) : end;
-}
-
-function templateOf(members: Member[]): Fields {
-  const template = {};
-  for (const { name, node } of members) {
-    if (node.kind === "optional") break;
-    if (node.kind !== "padding") setField(template, name, undefined);
-  }
-  return template;
 }

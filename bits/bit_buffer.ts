@@ -26,6 +26,7 @@ import {
 import { Memory } from "./_memory.ts";
 import { extractBits, mayOverlap, moveBits, zeroBits } from "./_ranges.ts";
 import { plural } from "./_show.ts";
+import { Words } from "./_words.ts";
 import type {
   BitBufferOptions,
   PackOptions,
@@ -60,7 +61,8 @@ const LOCATION = 4;
  */
 export class BitBuffer {
   #memory: Memory;
-  #lsb: boolean;
+  readonly #words = new Words();
+  #lsb = false;
   #growth: "dynamic" | "fixed" = "dynamic";
   #maxSize: number;
   // Made on first use: most buffers are never watched.
@@ -142,8 +144,9 @@ export class BitBuffer {
 
   /** Reads an unsigned integer of 1 to 53 bits. */
   getUint(offset: number, bits: number): number {
-    this.#checkRead(offset, checkInteger("bits", bits, 1, MAX_NUMBER_BITS));
-    return readUint(this.#memory.bytes, offset, bits, this.#lsb);
+    return this.#words.cover(offset, bits)
+      ? this.#words.get(offset, bits, this.#lsb)
+      : this.#getNumber(offset, bits);
   }
 
   /** Reads a two's complement integer of 1 to 53 bits. */
@@ -173,12 +176,24 @@ export class BitBuffer {
 
   /** Writes an unsigned integer of 1 to 53 bits. */
   setUint(offset: number, bits: number, value: number): void {
-    this.#setNumber(offset, bits, value, false);
+    if (
+      this.#words.cover(offset, bits) && typeof value === "number" &&
+      value << -bits >>> -bits === value
+    ) {
+      this.#words.set(offset, bits, this.#lsb, value);
+      this.#onDataChanged?.emit();
+    } else this.#setNumber(offset, bits, value, false);
   }
 
   /** Writes a two's complement integer of 1 to 53 bits. */
   setInt(offset: number, bits: number, value: number): void {
-    this.#setNumber(offset, bits, value, true);
+    if (
+      this.#words.cover(offset, bits) && typeof value === "number" &&
+      value << -bits >> -bits === value
+    ) {
+      this.#words.set(offset, bits, this.#lsb, value & -1 >>> -bits);
+      this.#onDataChanged?.emit();
+    } else this.#setNumber(offset, bits, value, true);
   }
 
   /** Writes an unsigned integer of any width. */
@@ -270,13 +285,22 @@ export class BitBuffer {
     this.#emit(changes);
   }
 
+  #getNumber(offset: number, bits: number): number {
+    this.#checkRead(offset, checkInteger("bits", bits, 1, MAX_NUMBER_BITS));
+    const { bytes, size } = this.#memory;
+    this.#words.missed(bytes, size);
+    return readUint(bytes, offset, bits, this.#lsb);
+  }
+
   #setNumber(offset: number, bits: number, value: number, signed: boolean) {
     if (!fits(value, checkInteger("bits", bits, 1, MAX_NUMBER_BITS), signed)) {
       const reason = misfit(value, "number", bits, signed);
       throw refusal("write", offset, bits, reason);
     }
     const changes = this.#prepareWrite(offset, bits);
-    writeUint(this.#memory.bytes, offset, bits, this.#lsb, value);
+    const { bytes, size } = this.#memory;
+    this.#words.missed(bytes, size);
+    writeUint(bytes, offset, bits, this.#lsb, value);
     this.#emit(changes);
   }
 
@@ -308,7 +332,7 @@ export class BitBuffer {
   }
 
   #checkRead(offset: number, bits: number): void {
-    const end = this.#memory.size * 8;
+    const end = this.#memory.bits;
     if (checkInteger("an offset", offset) + bits <= end) return;
     throw refusal("read", offset, bits, `the buffer ends at bit ${end}`);
   }
@@ -316,7 +340,7 @@ export class BitBuffer {
   /** Makes room for a write, and returns what the write will have changed. */
   #prepareWrite(offset: number, bits: number): number {
     const end = checkInteger("an offset", offset) + bits;
-    return end <= this.#memory.size * 8 ? DATA : this.#grow(offset, bits);
+    return end <= this.#memory.bits ? DATA : this.#grow(offset, bits);
   }
 
   #grow(offset: number, bits: number): number {
@@ -334,12 +358,14 @@ export class BitBuffer {
     if (size === memory.size) return 0;
     const before = memory.bytes;
     memory.resize(size, this.#maxSize);
+    this.#words.close();
     return memory.bytes === before ? SIZE : SIZE | LOCATION;
   }
 
   #replace(bytes: Uint8Array, copy: boolean): number {
     const { view, size } = this.#memory;
     this.#memory = new Memory(copy ? new Uint8Array(bytes) : bytes, copy);
+    this.#words.close();
     const stays = !copy && bytes.buffer === view.buffer &&
       bytes.byteOffset === view.byteOffset;
     return DATA | (size === this.size ? 0 : SIZE) | (stays ? 0 : LOCATION);

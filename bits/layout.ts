@@ -1,11 +1,10 @@
 import { byteIndex } from "./_access.ts";
-import { checkBitOrder, checkBytes, checkInteger } from "./_checks.ts";
+import { checkBitOrder } from "./_checks.ts";
 import { declare } from "./_declare.ts";
-import { Describer } from "./_describer.ts";
-import { toLayoutError } from "./_fault.ts";
+import { describe } from "./_describer.ts";
 import type { Shape } from "./_infer.ts";
 import { zeroBits } from "./_ranges.ts";
-import { Runner } from "./_runner.ts";
+import { checkInput, Runner } from "./_runner.ts";
 import { buildStruct } from "./_struct.ts";
 import type { BitOrder } from "./bit_order.ts";
 import type { BitReader } from "./bit_reader.ts";
@@ -65,10 +64,7 @@ export function layout<Fields extends Record<string, Field>>(
   const root = buildStruct(fields, lsb);
   const runner = new Runner(root, options.compile ?? true);
   const functions: Omit<Layout, "~types"> = {
-    decode(bytes, bitOffset = 0) {
-      checkInput(bytes, bitOffset);
-      return runner.decode(bytes, bitOffset);
-    },
+    decode: runner.entry(),
     encode: (value) => runner.encode(value, 0),
     read(reader) {
       const value = runner.decode(reader.buffer.data, reader.position);
@@ -81,21 +77,10 @@ export function layout<Fields extends Record<string, Field>>(
     },
     describe(bytes, bitOffset = 0) {
       checkInput(bytes, bitOffset);
-      const describer = new Describer(bytes, bitOffset);
-      try {
-        describer.struct(root);
-      } catch (error) {
-        throw toLayoutError(error, "decode");
-      }
-      return describer.description;
+      return describe(root, bytes, bitOffset);
     },
   };
   return declare({}, () => root, functions);
-}
-
-function checkInput(bytes: Uint8Array, bitOffset: number): void {
-  checkBytes("a message", bytes);
-  checkInteger("bitOffset", bitOffset);
 }
 
 /** Writes an encoded message in one operation, between its neighbours' bits. */

@@ -25,4 +25,3 @@ export * from "./field_options.ts";
 export * from "./layout.ts";
 export * from "./layout_error.ts";
 export * from "./layout_types.ts";
-export type { SignalSource } from "../signals/mod.ts";
