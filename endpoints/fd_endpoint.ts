@@ -4,11 +4,12 @@ import { DescriptorEndpoint } from "./_descriptor_endpoint.ts";
 import { checkBooleans } from "./_option_checks.ts";
 import * as os from "./_os.ts";
 import { readChunk, readPipeChunk } from "./_read_chunk.ts";
-import { attempt, clarify, SystemError } from "./_system_error.ts";
+import { attempt, SystemError } from "./_system_error.ts";
 import type { Data } from "./data.ts";
 import type { CloseOptions, EndpointOptions } from "./endpoint_options.ts";
 
 const STDERR = 2;
+const CLOSED_FOR_GOOD = "a descriptor cannot be opened again";
 
 /** Options for {@linkcode FdEndpoint}. */
 export interface FdEndpointOptions extends EndpointOptions {
@@ -41,8 +42,8 @@ export class FdEndpoint extends DescriptorEndpoint {
   /** The descriptor that it was given. */
   readonly fd: number;
   readonly #owned: boolean;
-  /** Whether an owned `fd` has been closed, or will be by its `Descriptor`. */
-  #spent = false;
+  /** Why `fd` must be left alone: the number may by now be another file's. */
+  #spent?: string;
   #read = readChunk;
 
   /** Makes a closed endpoint, which its first use opens. */
@@ -52,7 +53,6 @@ export class FdEndpoint extends DescriptorEndpoint {
     checkBooleans({ closeFd });
     this.fd = checkInteger("fd", fd, 0, 2 ** 31 - 1);
     this.#owned = closeFd ?? fd > STDERR;
-    this.endTransport = () => this.#end();
     // Without permission or a valid descriptor, it is the open that says so.
     attempt(() => {
       using _system = os.holdSystem();
@@ -64,7 +64,7 @@ export class FdEndpoint extends DescriptorEndpoint {
   override async close(options?: CloseOptions): Promise<void> {
     await super.close(options);
     if (!this.#owned || this.#spent || this.state !== "closed") return;
-    this.#spent = true;
+    this.#spent = CLOSED_FOR_GOOD;
     attempt(() => {
       using _system = os.holdSystem();
       os.close(this.fd);
@@ -78,17 +78,16 @@ export class FdEndpoint extends DescriptorEndpoint {
 
   /** @internal */
   protected openDescriptor(): Descriptor {
-    if (this.#spent) {
-      throw new SystemError("EBADF", "a descriptor cannot be opened again");
-    }
+    if (this.#spent) throw new SystemError("EBADF", this.#spent);
     {
       // Checked first, or the readiness loop could be given the free number.
       using _system = os.holdSystem();
       this.#inspect();
     }
     return new Descriptor(() => {
-      this.#spent = this.#owned;
-      return this.#owned ? this.fd : os.duplicate(this.fd);
+      if (!this.#owned) return os.duplicate(this.fd);
+      this.#spent = CLOSED_FOR_GOOD;
+      return this.fd;
     });
   }
 
@@ -104,12 +103,16 @@ export class FdEndpoint extends DescriptorEndpoint {
 
   #inspect(): void {
     const { fd } = this;
-    const reasons = { EBADF: "it is not an open descriptor" };
-    this.access = clarify(reasons, () => os.accessMode(fd));
-    this.#read = os.isPipe(fd) ? readPipeChunk : readChunk;
-    if (this.access !== "write" && !os.isSocket(fd)) {
-      this.endTransport = undefined;
+    const access = attempt(() => os.accessMode(fd));
+    if (access === undefined) {
+      this.#spent = "it is not an open descriptor";
+      throw new SystemError("EBADF", this.#spent);
     }
+    this.access = access;
+    this.#read = os.isPipe(fd) ? readPipeChunk : readChunk;
+    // Shutting a borrowed socket down would also end it for its owner.
+    const canEnd = access === "write" || (this.#owned && os.isSocket(fd));
+    this.endTransport = canEnd ? () => this.#end() : undefined;
   }
 
   #end(): void | Promise<void> {
