@@ -1,9 +1,11 @@
 /** One way to listen to every kind of worker and port. */
-import { loadWorkerThreads } from "./_runtime.ts";
+import { beforeClose, enableCloseEvent } from "./_port_closing.ts";
 import type { TunnelPort } from "./_tunnel_types.ts";
 
 export interface PortListener {
   message(data: unknown): void;
+  /** The port is about to be closed on this side, and can still post. */
+  closing(why: string): void;
   /** The port can carry nothing more. */
   lost(why: string): void;
   /** The worker has an uncaught error. Returns whether anyone was told. */
@@ -17,12 +19,11 @@ interface Emitter {
   listenerCount(name: string): number;
 }
 
+const CLOSED = "the port was closed";
 const UNREADABLE = "a message could not be deserialized";
 
 /** Starts listening, and returns the function that stops it. */
 export function listen(port: TunnelPort, listener: PortListener): () => void {
-  // Deno's ports fire "close" only once this module is loaded.
-  loadWorkerThreads();
   if (typeof port?.postMessage === "function") {
     if ("addEventListener" in port) {
       return listenToTarget(port as unknown as EventTarget, listener);
@@ -44,7 +45,7 @@ function listenToTarget(
   const events = Object.entries({
     message: (event: Event) => listener.message((event as MessageEvent).data),
     messageerror: () => listener.lost(UNREADABLE),
-    close: () => listener.lost("the port was closed"),
+    close: () => listener.lost(CLOSED),
     error(event: Event) {
       // On a worker's own `self`, this is not about the other end.
       if (!("terminate" in port)) return;
@@ -53,8 +54,11 @@ function listenToTarget(
     },
   });
   for (const [name, slot] of events) port.addEventListener(name, slot);
+  enableCloseEvent(port);
+  const restoreClose = beforeClose(port, () => listener.closing(CLOSED));
   port.start?.();
   return () => {
+    restoreClose();
     for (const [name, slot] of events) port.removeEventListener(name, slot);
   };
 }

@@ -12,8 +12,9 @@ interface Host {
   };
 }
 
-/** The part of `node:worker_threads` that reads a port without waiting. */
+/** The part of `node:worker_threads` that tunnels use. */
 export interface WorkerThreads {
+  MessageChannel: typeof MessageChannel;
   receiveMessageOnPort(port: MessagePort): { message: unknown } | undefined;
 }
 

@@ -51,6 +51,7 @@ export class Session implements Responder {
     this.#handlers = handlers;
     this.lifetime.addDestroyCallback(listen(port, {
       message: (data) => this.#onMessage(data),
+      closing: (why) => this.close(why),
       lost: (why) => this.#end(why, new Error(`The tunnel is lost: ${why}`)),
       failed: (error) => this.#onWorkerFailed(error),
     }));
@@ -81,11 +82,11 @@ export class Session implements Responder {
     this.#port.postMessage(message, transfer as never[]);
   }
 
-  close(): void {
+  close(why = "the tunnel was closed"): void {
     if (this.closedBecause) return;
     // Even before the handshake: the other end may be listening already.
     this.outbox.release();
-    this.#end("the tunnel was closed");
+    this.#end(why);
   }
 
   succeed(request: Request, result: unknown): void {

@@ -107,8 +107,10 @@ export class SlotList {
     let link = this.head;
     while (link !== null && link.order <= end) {
       const { active, next } = link;
+      // The last call has a site of its own, with nothing to save across it.
+      if (next === null) return active === null ? result : active(...args);
       if (active !== null) result = active(...args);
-      link = next === null || next.list !== null ? next : this.#after(link);
+      link = next.list !== null ? next : this.#after(link);
     }
     return result;
   }

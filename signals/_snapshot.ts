@@ -1,30 +1,59 @@
+/** Past this many objects or array items, `structuredClone` is as fast. */
+const SMALL = 32;
+const NOT_PLAIN = Symbol("not plain");
+
 /**
  * Copies values that will be posted later, so that they arrive as they are now,
- * and throws now if they cannot be cloned. `values` itself may be reused.
+ * and throws now if they cannot be cloned. `values` itself may be returned.
  */
 export function snapshot(values: unknown[]): unknown[] {
-  const index = values.findIndex(isReference);
-  if (index === -1) return values;
-  // With a second object, only a real clone would keep what the two share.
-  if (values.findLastIndex(isReference) === index) {
-    const copy = copyFlat(values[index]);
-    if (copy) return values.with(index, copy);
-  }
-  return structuredClone(values);
+  if (values.every(isPrimitive)) return values;
+  const seen: unknown[] = [];
+  const copy = values.map((value) => copyPlain(value, seen));
+  return copy.includes(NOT_PLAIN) ? structuredClone(values) : copy;
 }
 
-/** Includes symbols and functions, for `structuredClone` to refuse. */
-function isReference(value: unknown): boolean {
+/** Leaves out symbols, for `structuredClone` to refuse. */
+function isPrimitive(value: unknown): boolean {
   const type = typeof value;
   return type === "object"
-    ? value !== null
-    : type === "function" || type === "symbol";
+    ? value === null
+    : type !== "function" && type !== "symbol";
 }
 
-/** Copies a plain object of primitives, at a fraction of a clone's cost. */
-function copyFlat(value: unknown): object | undefined {
-  if (Object.getPrototypeOf(value) !== Object.prototype) return undefined;
-  const copy: Record<string, unknown> = { ...value as object };
-  for (const key in copy) if (isReference(copy[key])) return undefined;
+/** Copies a small tree of plain data, at a fraction of the cost of a clone. */
+function copyPlain(value: unknown, seen: unknown[]): unknown {
+  if (isPrimitive(value)) return value;
+  // Only a real clone keeps cycles and shared parts.
+  if (seen.includes(value) || seen.push(value) > SMALL) return NOT_PLAIN;
+  switch (Object.getPrototypeOf(value)) {
+    case Object.prototype:
+      return copyObject(value as object, seen);
+    case Array.prototype:
+      return copyArray(value as unknown[], seen);
+    default:
+      return NOT_PLAIN;
+  }
+}
+
+function copyObject(object: object, seen: unknown[]): unknown {
+  const copy: Record<string, unknown> = { ...object };
+  for (const key in copy) {
+    if (isPrimitive(copy[key])) continue;
+    copy[key] = copyPlain(copy[key], seen);
+    if (copy[key] === NOT_PLAIN) return NOT_PLAIN;
+  }
   return copy;
+}
+
+function copyArray(array: unknown[], seen: unknown[]): unknown {
+  if (array.length > SMALL) return NOT_PLAIN;
+  const copy = [];
+  for (let index = 0; index < array.length; index++) {
+    const item = index in array ? copyPlain(array[index], seen) : NOT_PLAIN;
+    if (item === NOT_PLAIN) return NOT_PLAIN;
+    copy.push(item);
+  }
+  const hasNamedProperties = Object.keys(array).length > array.length;
+  return hasNamedProperties ? NOT_PLAIN : copy;
 }

@@ -19,6 +19,7 @@ export const CALL = 1;
 export const CALL_SYNC = 2;
 export const RETURN = 3;
 export const THROW = 4;
+const KINDS = 5;
 
 export interface Request {
   kind: typeof SEND | typeof CALL | typeof CALL_SYNC;
@@ -40,12 +41,21 @@ export function isMessage(data: unknown): data is Message {
   return (data as Message | null | undefined)?.tag === TAG;
 }
 
-/** Lays entries out in one flat array, which clones far faster than many. */
+/**
+ * Lays entries out in one flat array, since each object and each cell adds to
+ * the cost of cloning. An entry starts with its id and kind as one number. A
+ * reply goes on with its value; a request with its name, unless that is the
+ * same as the last, the number of its arguments, and those.
+ */
 export function encodeBatch(entries: readonly Entry[]): unknown[] {
   const cells: unknown[] = [];
+  let name;
   for (const entry of entries) {
-    cells.push(entry.kind, entry.id);
-    if (isRequest(entry)) cells.push(entry.name, entry.args.length);
+    cells.push(entry.id * KINDS + entry.kind);
+    if (isRequest(entry)) {
+      if (entry.name !== name) cells.push(name = entry.name);
+      cells.push(entry.args.length);
+    }
     for (const arg of entry.args) cells.push(arg);
   }
   return cells;
@@ -53,13 +63,15 @@ export function encodeBatch(entries: readonly Entry[]): unknown[] {
 
 export function decodeBatch(cells: unknown[]): Entry[] {
   const entries: Entry[] = [];
+  let name = "";
   for (let at = 0; at < cells.length;) {
-    const kind = cells[at++] as Entry["kind"];
-    const id = cells[at++] as number;
+    const header = cells[at++] as number;
+    const kind = header % KINDS as Entry["kind"];
+    const id = (header - kind) / KINDS;
     if (kind === RETURN || kind === THROW) {
       entries.push({ kind, id, args: [cells[at++]] });
     } else {
-      const name = cells[at++] as string;
+      if (typeof cells[at] === "string") name = cells[at++] as string;
       const count = cells[at++] as number;
       entries.push({ kind, id, name, args: cells.slice(at, at += count) });
     }

@@ -1,0 +1,6 @@
+type Equal<A, B> = (<T>() => T extends A ? 1 : 2) extends
+  (<T>() => T extends B ? 1 : 2) ? true
+  : false;
+
+/** Compiles only if the two types are the same. */
+export function sameType<A, B>(..._: Equal<A, B> extends true ? [] : [never]) {}
