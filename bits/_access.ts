@@ -27,13 +27,13 @@ function readWord(
 ): number {
   const index = byteIndex(offset);
   const skip = offset & 7;
-  // Always five bytes, without a branch. Those past the field are shifted out.
-  const last = bytes.length - 1;
+  const span = skip + bits;
+  // Only the bytes that the field lies in, as a load costs more than a branch.
   const a = bytes[index]!;
-  const b = bytes[Math.min(index + 1, last)]!;
-  const c = bytes[Math.min(index + 2, last)]!;
-  const d = bytes[Math.min(index + 3, last)]!;
-  const e = bytes[Math.min(index + 4, last)]!;
+  const b = span > 8 ? bytes[index + 1]! : 0;
+  const c = span > 16 ? bytes[index + 2]! : 0;
+  const d = span > 24 ? bytes[index + 3]! : 0;
+  const e = span > 32 ? bytes[index + 4]! : 0;
   const spare = 32 - bits;
   const top = lsb
     ? ((a | b << 8 | c << 16 | d << 24) >>> skip | e << 24 << 8 - skip) << spare

@@ -1,5 +1,5 @@
 /** The interpreter's decoding half. It alone words the errors. */
-import { readUint, toSigned } from "./_access.ts";
+import { type Batch, readBatch } from "./_batch.ts";
 import { Fault, type Key, toLayoutError, within } from "./_fault.ts";
 import { readRaw, toCount, verifyChecksum } from "./_leaves.ts";
 import { MAX_ITEMS, setField } from "./_nodes.ts";
@@ -12,14 +12,12 @@ const FREE_EMPTY_ITEMS = 65_536;
 
 export class Decoder {
   readonly bytes: Uint8Array;
-  position: number;
-  /** Whether plain integers may bypass `part()`. */
-  protected readonly takesShortcuts: boolean = true;
-  readonly #end: number;
+  position = 0;
+  readonly #end: number = 0;
   /** The bits that a `rest` leaves for the fields after it. */
   #reserved = 0;
   /** Counted over the message, or nested arrays could multiply them. */
-  #emptyItems: number;
+  #emptyItems = 0;
 
   constructor(bytes: Uint8Array, position: number) {
     this.bytes = bytes;
@@ -38,29 +36,30 @@ export class Decoder {
 
   #struct({ members, Record }: StructNode): Fields {
     const record = new Record();
-    const { bytes, takesShortcuts, position: start } = this;
-    let position = start;
+    const start = this.position;
     let extent = start;
-    for (let i = 0; i < members.length; i++) {
-      const { name, node, at, reserved, plain } = members[i]!;
-      if (at !== undefined) position = start + at;
-      if (plain && takesShortcuts && position + plain.bits <= this.#end) {
-        const { bits, lsb, signed } = plain;
-        const raw = readUint(bytes, position, bits, lsb);
-        record[name] = signed ? toSigned(raw, bits) : raw;
-        position += bits;
+    for (let i = 0; i < members.length;) {
+      const { name, node, at, reserved, batch } = members[i]!;
+      if (at !== undefined) this.position = start + at;
+      if (batch !== undefined && this.takesBatch(batch)) {
+        readBatch(batch, this.bytes, this.#take(batch.bits), record);
+        i += batch.entries.length;
       } else {
-        this.position = position;
         this.#reserved += reserved;
         const value = this.part(name, node, record, start);
         this.#reserved -= reserved;
         if (value !== undefined) setField(record, name, value);
-        position = this.position;
+        i++;
       }
-      if (position > extent) extent = position;
+      extent = Math.max(extent, this.position);
     }
     this.position = extent;
     return record;
+  }
+
+  /** If not, its members go one by one, and the one that is cut gets named. */
+  protected takesBatch(batch: Batch): boolean {
+    return this.position + batch.bits <= this.#end;
   }
 
   /** Decodes a member or an item. `record` and `start` are its layout's. */

@@ -23,8 +23,11 @@ export function describe(
 
 class Describer extends Decoder {
   readonly rows: FieldDescription[] = [];
-  protected override readonly takesShortcuts = false;
   readonly #keys: Key[] = [];
+
+  protected override takesBatch() {
+    return false;
+  }
 
   protected override part(key: Key, node: Node, record: Fields, start: number) {
     this.#keys.push(key);

@@ -1,4 +1,5 @@
 /** A declared layout as a tree, which the interpreter and generators walk. */
+import type { Batch } from "./_batch.ts";
 import type { Codec } from "./_codecs.ts";
 import type { BitSum } from "./_crc_engine.ts";
 import type { Size } from "./_size.ts";
@@ -90,8 +91,8 @@ export interface Member {
   index: number;
   node: Node;
   at: number | undefined;
-  /** For an integer that is stored as it is read, which is most of them. */
-  plain: { bits: number; lsb: boolean; signed: boolean } | undefined;
+  /** The batch that starts with it. */
+  batch: Batch | undefined;
   /** The bits that a `rest` inside it leaves for the members after it. */
   reserved: number;
   /** A later field takes its count from this one. */

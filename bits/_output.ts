@@ -30,7 +30,7 @@ export function trimmed(
   return size === bytes.length ? bytes : bytes.slice(0, size);
 }
 
-/** The size to start with. V8 makes arrays of up to 64 bytes cheaply. */
+/** The size to start with: exact if it is known, and otherwise with room. */
 export function firstSize(minBits: number, isFixed: boolean): number {
   const size = byteCount(minBits);
   return size > MAX_MESSAGE_SIZE ? 0 : isFixed ? size : Math.max(size, 64);

@@ -1,8 +1,9 @@
 /** Builds the node of a layout from its declared fields. */
+import { formBatches } from "./_batch.ts";
 import { checkInteger } from "./_checks.ts";
 import type { Codec } from "./_codecs.ts";
 import { declarationOf, type Site } from "./_declare.ts";
-import type { Member, Node, StructNode } from "./_nodes.ts";
+import type { Member, StructNode } from "./_nodes.ts";
 import { quote, show } from "./_show.ts";
 import { fixed, overlay, sequence, type Size } from "./_size.ts";
 
@@ -24,26 +25,26 @@ export function buildStruct(fields: object, lsb: boolean): StructNode {
         throw new TypeError("JavaScript reorders integer-like names");
       }
       const { at, build } = declarationOf(field);
-      const index = members.size;
-      const unused = { reserved: 0, counts: false, selects: false };
-      const node = build(site);
-      const plain = name === "__proto__" ? undefined : plainInteger(node);
-      members.set(name, { name, index, node, at, plain, ...unused });
+      members.set(name, {
+        name,
+        index: members.size,
+        node: build(site),
+        at,
+        batch: undefined,
+        reserved: 0,
+        counts: false,
+        selects: false,
+      });
     } catch (error) {
       throw naming(name, error as Error);
     }
   }
   const list = [...members.values()];
   list.forEach(reserveTail);
+  formBatches(list);
   const size = sizeOf(list);
   checkInteger("the bits of a layout", size.min);
   return { kind: "struct", size, members: list, Record: recordClass() };
-}
-
-function plainInteger(node: Node): Member["plain"] {
-  if (node.kind !== "scalar" || node.swapped) return undefined;
-  const { bits, lsb, codec: { type, scaling, signed = false } } = node;
-  return type === "integer" && !scaling ? { bits, lsb, signed } : undefined;
 }
 
 /** Unlike `{}`, these objects have their own shapes in V8, with room to grow. */
