@@ -72,9 +72,11 @@ export abstract class SocketEndpoint extends Endpoint {
 
   /** Closes the socket. */
   protected async closeTransport(): Promise<void> {
+    this.#conn!.ref();
     this.#conn!.close();
     this.#conn = this.#buffer = undefined;
-    // The descriptor is free only once its pending operations have rejected.
+    // The descriptor is free only once its pending operations have rejected,
+    // and without the ref() the process could exit before that.
     await Promise.allSettled([this.#reading, this.#writing]);
   }
 

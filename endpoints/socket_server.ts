@@ -229,6 +229,7 @@ export abstract class SocketServer<E extends SocketEndpoint>
   }
 
   async #release(): Promise<void> {
+    this.#listener?.ref();
     this.#listener?.close();
     clearTimeout(this.#retry);
     this.#listener = this.#retry = undefined;

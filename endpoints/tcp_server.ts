@@ -1,3 +1,4 @@
+import { ignore } from "./_abort.ts";
 import { checkAddress, formatAddress, toAddress } from "./_address.ts";
 import { ACCEPTED } from "./_internals.ts";
 import type { Address } from "./address.ts";
@@ -73,6 +74,8 @@ export class TcpServer extends SocketServer<TcpEndpoint> {
   protected adopt(conn: Deno.Conn): TcpEndpoint {
     const { highWaterMark, allowHalfOpen, noDelay, keepAlive, tls } =
       this.#options;
+    // The client waits for this, and a failure shows again at the first use.
+    if (tls) (conn as Deno.TlsConn).handshake().catch(ignore);
     const options = {
       highWaterMark,
       allowHalfOpen,

@@ -187,6 +187,7 @@ export class UdpEndpoint extends Endpoint {
 
   /** Closes the socket. */
   protected async closeTransport(): Promise<void> {
+    this.#socket!.ref();
     this.#socket!.close();
     this.#socket = this.#buffer = undefined;
     // The port is free only once the pending operations have rejected.

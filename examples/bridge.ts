@@ -1,12 +1,7 @@
 #!/usr/bin/env -S deno run --unstable-net --allow-net --allow-ffi
 // Copies both ways between two endpoints.
 import { parseArgs } from "node:util";
-import {
-  type Data,
-  type Endpoint,
-  EndpointError,
-  endpointFromUrl,
-} from "@patchbay/core";
+import { type Data, type Endpoint, endpointFromUrl } from "@patchbay/core";
 
 const HELP = `Usage: bridge.ts URL URL [--hex]
 
@@ -19,7 +14,7 @@ A serial-to-TCP gateway that serves one client after another:
 Sockets need --allow-net (and Unix ones --allow-read and --allow-write), UDP
 --unstable-net, and tty, fifo and mq --allow-ffi.`;
 
-/** After one side ends, how long the other may be silent before we leave. */
+/** After one side ends, how long the other may be silent, if it has no end. */
 const LAST_WORDS_MS = 1000;
 /** A stream is cut into pieces that fit a datagram on Ethernet. */
 const DATAGRAM_SIZE = 1472;
@@ -29,11 +24,12 @@ const { promise: finished, resolve: finish, reject: fail } = Promise
 let countdown: ReturnType<typeof setTimeout> | undefined;
 let writesUnderWay = 0;
 let sidesEnded = 0;
+let awaitingEnd = false;
 
 function restartCountdown(): void {
   clearTimeout(countdown);
   if (sidesEnded === 2) finish();
-  else if (sidesEnded === 1 && writesUnderWay === 0) {
+  else if (sidesEnded === 1 && writesUnderWay === 0 && !awaitingEnd) {
     countdown = setTimeout(finish, LAST_WORDS_MS);
   }
 }
@@ -60,12 +56,13 @@ async function copy(
   }
   await to.writable.close();
   sidesEnded++;
+  awaitingEnd = ["tcp", "tls", "unix"].includes(to.type);
   restartCountdown();
 }
 
-/** A FIFO or a queue opened for writing has nothing to read, which is no fault. */
-function oneWay(error: unknown): void {
-  if (!(error instanceof EndpointError && error.code === "EBADF")) fail(error);
+/** An endpoint that only writes is at its end from the start. */
+function isRead(url: string): boolean {
+  return new URL(url).searchParams.get("mode") !== "write";
 }
 
 function showHex(arrow: string, { bytes }: Data): void {
@@ -95,8 +92,8 @@ try {
   await Promise.all([left.open(), right.open()]);
   Deno.addSignalListener("SIGINT", finish);
   console.error(`Bridging ${left} and ${right}`);
-  copy(left, right, hex ? ">" : undefined).catch(oneWay);
-  copy(right, left, hex ? "<" : undefined).catch(oneWay);
+  if (isRead(urls[0]!)) copy(left, right, hex ? ">" : undefined).catch(fail);
+  if (isRead(urls[1]!)) copy(right, left, hex ? "<" : undefined).catch(fail);
   await finished;
 } catch (error) {
   console.error(

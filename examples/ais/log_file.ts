@@ -18,6 +18,9 @@ export class LogFile extends Endpoint {
   }
 
   protected async openTransport(): Promise<void> {
+    if (this.#path !== "-" && (await Deno.stat(this.#path)).isDirectory) {
+      throw new Error("it is a directory");
+    }
     const file = this.#path === "-" ? Deno.stdin : await Deno.open(this.#path);
     this.#reader = file.readable.getReader();
   }
