@@ -26,7 +26,10 @@ const EXPLANATIONS: Record<string, string> = {
 /** Codes for the errors that Deno gives none, by their name or message. */
 const CODES: [RegExp, string][] = [
   [/^NotCapable/, "EPERM"],
-  [/failed to lookup address|No resolved address|invalid host/i, "ENOTFOUND"],
+  [
+    /failed to lookup address|getaddrinfo|No resolved address|invalid host/i,
+    "ENOTFOUND",
+  ],
   [/^(ConnectionReset|UnexpectedEof)/, "ECONNRESET"],
   [/^BrokenPipe/, "EPIPE"],
   [/^TimedOut/, "ETIMEDOUT"],

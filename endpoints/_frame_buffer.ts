@@ -1,4 +1,6 @@
 const EMPTY = new Uint8Array();
+/** Enough for most frames, so that they cost one allocation. */
+const MIN_CAPACITY = 256;
 
 /** Gathers one frame from its pieces, and never holds more than its limit. */
 export class FrameBuffer {
@@ -33,7 +35,7 @@ export class FrameBuffer {
       if (size > this.#bytes.length) {
         const old = this.#bytes;
         this.#bytes = new Uint8Array(
-          Math.min(Math.max(size, 2 * old.length), this.#limit),
+          Math.min(Math.max(size, 2 * old.length, MIN_CAPACITY), this.#limit),
         );
         this.#bytes.set(old);
       }

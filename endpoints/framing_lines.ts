@@ -60,11 +60,13 @@ export function lines(options: LinesOptions = {}): Framing {
 
 class LineParser implements FrameParser {
   readonly #sink: FrameSink;
+  readonly #maxSize: number;
   readonly #buffer: FrameBuffer;
   #afterCr = false;
 
   constructor(sink: FrameSink, maxSize: number) {
     this.#sink = sink;
+    this.#maxSize = maxSize;
     this.#buffer = new FrameBuffer(
       maxSize,
       () => sink.error(oversizedFrame(maxSize)),
@@ -76,15 +78,18 @@ class LineParser implements FrameParser {
   }
 
   push(chunk: Uint8Array): void {
-    const { length } = chunk;
+    const { buffer, byteOffset, length } = chunk;
+    const view = new DataView(buffer, byteOffset, length);
     let start = this.#afterCr && chunk[0] === LF ? 1 : 0;
-    for (let i = start; i < length; i++) {
-      const byte = chunk[i]!;
-      if (byte > CR || (byte !== LF && byte !== CR)) continue;
-      const line = this.#buffer.finish(chunk, start, i);
+    for (let end; (end = findBreak(view, start, length)) < length;) {
+      // The usual case, in the way that makes a view fastest.
+      const line = this.#buffer.size === 0 && end - start <= this.#maxSize
+        ? new Uint8Array(buffer, byteOffset + start, end - start)
+        : this.#buffer.finish(chunk, start, end);
       if (line) this.#sink.message(line);
-      if (byte === CR && i + 1 < length && chunk[i + 1] === LF) i++;
-      start = i + 1;
+      const crlf = chunk[end] === CR && end + 1 < length &&
+        chunk[end + 1] === LF;
+      start = end + (crlf ? 2 : 1);
     }
     this.#afterCr = chunk[length - 1] === CR;
     this.#buffer.append(chunk, start, length);
@@ -93,4 +98,21 @@ class LineParser implements FrameParser {
   end(): void {
     if (this.pending) this.#sink.message(this.#buffer.finish()!);
   }
+}
+
+/** Returns the offset of the next CR or LF, or else `length`. */
+function findBreak(view: DataView, from: number, length: number): number {
+  for (let i = from; i < length; i++) {
+    // Skips four bytes at a time, as long as none of them is CR or lower.
+    for (; i + 4 < length; i += 4) {
+      const word = view.getInt32(i, true);
+      const low = (word - 0x0e0e0e0e) & ~word & 0x80808080;
+      if (low === 0) continue;
+      i += (31 - Math.clz32(low & -low)) >> 3;
+      break;
+    }
+    const byte = view.getUint8(i);
+    if (byte === LF || byte === CR) return i;
+  }
+  return length;
 }

@@ -10,7 +10,7 @@ const code = (call: Promise<unknown>) =>
   call.catch((error: EndpointError) => error.code);
 
 for (
-  const target of ["239.1.2.3", "ff15::1234", "192.0.2.127", "255.255.255.255"]
+  const target of ["239.1.2.3", "ff12::1234", "192.0.2.127", "255.255.255.255"]
 ) {
   const ipv6 = target.includes(":");
   const index = Deno.networkInterfaces().find(({ address }) =>

@@ -95,7 +95,7 @@ Deno.test("multicast, broadcast and unknown hosts, in a network namespace", {
   const { stdout, stderr } = await new Program("unshare", args).done;
   assertEquals(stdout.trim().split("\n"), [
     "239.1.2.3: ping, ping, pong",
-    "ff15::1234: ping, ping, pong",
+    "ff12::1234: ping, ping, pong",
     "192.0.2.127: ping, ping, pong",
     "255.255.255.255: ping, ping, pong",
     "joined, direct",
