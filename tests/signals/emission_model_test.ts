@@ -129,20 +129,20 @@ function trace(subject: Subject, program: Step[]): unknown[] {
   return log;
 }
 
-function agrees(create: () => Subject, resultsWanted?: number): void {
+async function agrees(create: () => Subject, resultsWanted?: number) {
   const programs = fc.array(step, { maxLength: 120, size: "max" });
   const property = fc.property(programs, (program) => {
     const expected = trace(new Model(resultsWanted), program);
     assertEquals(trace(create(), program), expected);
   });
-  fc.assert(property, { seed: 6, numRuns: 1000 });
+  await fc.assert(property, { seed: 6, numRuns: 1000 });
 }
 
-Deno.test("Signal follows the emission table under any re-entrant program", () => {
-  agrees(() => new Signal<[], number>());
+Deno.test("Signal follows the emission table under any re-entrant program", async () => {
+  await agrees(() => new Signal<[], number>());
 });
 
-Deno.test("AccumulatedSignal follows it too, and stops with its accumulator", () => {
+Deno.test("AccumulatedSignal follows it too, and stops with its accumulator", async () => {
   const lastOfThree = ([a, b, c]: Iterable<number>) => c ?? b ?? a;
-  agrees(() => new AccumulatedSignal(lastOfThree), 3);
+  await agrees(() => new AccumulatedSignal(lastOfThree), 3);
 });
