@@ -1,0 +1,27 @@
+/** Prints the bytes that are held while a file plays once through. */
+import { PixbufAnimation } from "@patchbay/core/pixbuf";
+
+async function heldBytes(): Promise<number> {
+  // Array buffers are freed after the collection that finds them dead.
+  for (let i = 0; i < 3; i++) {
+    (globalThis as unknown as { gc(): void }).gc();
+    await new Promise((resolve) => setTimeout(resolve, 10));
+  }
+  const { heapUsed, external } = Deno.memoryUsage();
+  return heapUsed + external;
+}
+
+async function play(path: string): Promise<unknown> {
+  const iter = (await PixbufAnimation.fromFile(path)).iter(0);
+  for (let time = 0; iter.pixbuf && !iter.onCurrentlyLoadingFrame;) {
+    iter.advance(time += iter.delayTime);
+  }
+  return iter;
+}
+
+const [path] = Deno.args as [string];
+// The first pass compiles the code, which is not the animation's memory.
+const held = [await play(path)];
+const before = await heldBytes();
+held.push(await play(path));
+console.log(String(await heldBytes() - before), held.length);
