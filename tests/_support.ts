@@ -36,9 +36,14 @@ export function tempDir(): { path: string } & Disposable {
   };
 }
 
-/** The arguments that make `deno` run a file under the project's settings. */
+/**
+ * The arguments that make `deno` run a file under the project's settings.
+ * PATCHBAY_IMPORT_MAP passes on a map that points `@std` at a local copy.
+ */
 export function denoRunArgs(...args: string[]): string[] {
   const config = join(ROOT, "deno.json");
+  const map = Deno.env.get("PATCHBAY_IMPORT_MAP");
+  if (map) args.unshift("--import-map", map);
   return ["run", "--quiet", "--no-prompt", "--config", config, ...args];
 }
 

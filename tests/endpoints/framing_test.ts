@@ -77,9 +77,9 @@ const sizes = fc.array(
 );
 
 for (const [name, format] of Object.entries(FRAMINGS)) {
-  Deno.test(`framing ${name}: what it encodes comes back, however it is split`, () => {
+  Deno.test(`framing ${name}: what it encodes comes back, however it is split`, async () => {
     let carried = 0;
-    fc.assert(
+    await fc.assert(
       fc.property(fc.array(message), sizes, (messages, sizes) => {
         const wire: number[] = [];
         const sent = messages.filter((message) => {
@@ -98,8 +98,8 @@ for (const [name, format] of Object.entries(FRAMINGS)) {
     assertLess(50, carried);
   });
 
-  Deno.test(`framing ${name}: garbage gives the same in any split, within maxSize`, () => {
-    fc.assert(
+  Deno.test(`framing ${name}: garbage gives the same in any split, within maxSize`, async () => {
+    await fc.assert(
       fc.property(fc.array(message), sizes, (parts, sizes) => {
         const wire = Uint8Array.from(parts.flat());
         const found = parse(format, wire.length > 0 ? [wire] : []);
