@@ -1,12 +1,13 @@
 import type { FrameStore } from "./_frame_store.ts";
 import { type Area, pixelsOf } from "./_pixels.ts";
+import { checkFrameSize } from "./_size.ts";
 import { Pixbuf } from "./pixbuf.ts";
 
 /** Builds whole pictures from stored frames, on one canvas. */
 export class Compositor {
   readonly #store: FrameStore;
-  readonly #canvas: Pixbuf;
-  readonly #pixels: Int32Array;
+  #canvas: Pixbuf;
+  #pixels: Int32Array;
   /** The frame on the canvas: -1 for none, `Infinity` after a failed draw. */
   #index = -1;
   #version = 0;
@@ -46,9 +47,17 @@ export class Compositor {
       this.#save(store.visibleArea(index));
     }
     this.#index = Infinity;
-    frame.draw(this.#canvas);
+    const replacement = frame.draw(this.#canvas);
+    if (replacement instanceof Pixbuf) this.#adopt(replacement);
     this.#index = index;
     this.#version = store.version(index);
+  }
+
+  #adopt(picture: Pixbuf): void {
+    checkFrameSize(picture, this.#canvas);
+    const aligned = picture.data.byteOffset % 4 === 0;
+    this.#canvas = aligned ? picture : picture.copy();
+    this.#pixels = pixelsOf(this.#canvas);
   }
 
   #dispose(index: number): void {

@@ -2,7 +2,8 @@ import { Signal } from "../signals/mod.ts";
 import { Compositor } from "./_compositor.ts";
 import type { Area } from "./_pixels.ts";
 import { type Arrival, DEFAULT_DELAY, type Reel } from "./_reel.ts";
-import { MAX_PIXBUF_PIXELS, type Pixbuf } from "./pixbuf.ts";
+import { MAX_PIXBUF_PIXELS } from "./_size.ts";
+import type { Pixbuf } from "./pixbuf.ts";
 import { corrupt, loadError, type PixbufError } from "./pixbuf_error.ts";
 import type {
   PixbufFormatFrame,

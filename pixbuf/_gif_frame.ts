@@ -22,7 +22,7 @@ const SEQUENTIAL = [[0, 1]] as const;
 const INTERLACED = [[0, 8], [4, 8], [2, 4], [1, 2]] as const;
 
 /** Shared by all frames, since drawing is synchronous. */
-const palette = new Int32Array(256);
+const sharedPalette = new Int32Array(256);
 
 /** One GIF image. It keeps only offsets, as a file may have very many. */
 export class GifFrame implements PixbufFormatFrame {
@@ -65,7 +65,7 @@ export class GifFrame implements PixbufFormatFrame {
     const decoded = decodeLzw(data, width * (this.#interlaced ? height : rows));
     const indices = viewOf(decoded);
     const colors = this.#input.subarray(this.#colors.start, this.#colors.end);
-    readPalette(colors, palette);
+    const palette = readPalette(colors, sharedPalette);
     const pixels = pixelsOf(canvas);
     const transparent = this.#transparent;
     let from = 0;
@@ -75,8 +75,9 @@ export class GifFrame implements PixbufFormatFrame {
         if (row >= rows) continue;
         const end = Math.min(from + columns, decoded.length);
         const to = (y + row) * canvas.width + x;
-        if (transparent < 0) paintOpaque(indices, from, end, pixels, to);
-        else paintKeyed(indices, from, end, pixels, to, transparent);
+        if (transparent < 0) {
+          paintOpaque(indices, from, end, palette, pixels, to);
+        } else paintKeyed(indices, from, end, palette, pixels, to, transparent);
       }
     }
   }
@@ -86,6 +87,7 @@ function paintOpaque(
   indices: DataView,
   from: number,
   end: number,
+  palette: Int32Array,
   pixels: Int32Array,
   to: number,
 ): void {
@@ -104,6 +106,7 @@ function paintKeyed(
   indices: DataView,
   from: number,
   end: number,
+  palette: Int32Array,
   pixels: Int32Array,
   to: number,
   transparent: number,

@@ -1,12 +1,13 @@
 /** The marker structure of JPEG, read to check a file before a codec gets it. */
 import { tagOf, viewOf } from "./_bytes.ts";
 import {
-  drawOriented,
   EXIF_PREFIX,
+  oriented,
   orientedSize,
   readOrientation,
   UPRIGHT,
 } from "./_orientation.ts";
+import type { Size } from "./_size.ts";
 import { corrupt, loadError } from "./pixbuf_error.ts";
 import type {
   PixbufFormat,
@@ -30,9 +31,7 @@ const MAX_SCANS = 256;
 /** A block of 64 samples takes a bit or more, and stands for up to 256 pixels. */
 const MAX_PIXELS_PER_BYTE = 8 * 256;
 
-export interface JpegHeader {
-  width: number;
-  height: number;
+export interface JpegHeader extends Size {
   components: number;
 }
 
@@ -85,10 +84,8 @@ function addPicture(
     throw corrupt("JPEG", "it has too little data for its size");
   }
   output.addFrame({
-    draw(canvas) {
-      const picture = codec.decodeJpeg(input.subarray(0, end), header);
-      drawOriented(picture, orientation, canvas);
-    },
+    draw: () =>
+      oriented(codec.decodeJpeg(input.subarray(0, end), header), orientation),
   });
 }
 

@@ -16,8 +16,10 @@ const OVERRUN = 8;
 /** A larger work buffer is not kept for the next frame. */
 const KEPT_BYTES = 4 << 20;
 
-const offsets = new Int32Array(TABLE_SIZE + 1);
-const lengths = new Int32Array(TABLE_SIZE + 1);
+const table = {
+  offsets: new Int32Array(TABLE_SIZE + 1),
+  lengths: new Int32Array(TABLE_SIZE + 1),
+};
 let kept = new Uint8Array();
 
 /**
@@ -35,8 +37,8 @@ export function decodeLzw(data: Uint8Array, count: number): Uint8Array {
   const work = workBuffer(codesStart + data.length + OVERRUN);
   const codesEnd = joinSubBlocks(data, work, codesStart);
   for (let literal = 0; literal < 1 << minCodeSize; literal++) {
-    work[literal & 255] = offsets[literal] = literal & 255;
-    lengths[literal] = 1;
+    work[literal & 255] = table.offsets[literal] = literal & 255;
+    table.lengths[literal] = 1;
   }
   const end = expand(viewOf(work), minCodeSize, codesStart, codesEnd, limit);
   return work.subarray(OUTPUT_START, Math.min(end, limit));
@@ -72,11 +74,16 @@ function expand(
   codesEnd: number,
   limit: number,
 ): number {
+  // Locals that are known to be integers nearly halve the time of this loop.
+  const { offsets, lengths } = table;
+  minCodeSize |= 0;
+  codesEnd |= 0;
+  limit |= 0;
   const clearCode = 1 << minCodeSize;
   const endCode = clearCode + 1;
   let codeBits = minCodeSize + 1;
   let lastCode = endCode;
-  let byte = codesStart;
+  let byte = codesStart | 0;
   let bit = 0;
   let to = OUTPUT_START;
   while (to < limit) {
@@ -109,7 +116,7 @@ function expand(
       lengths[lastCode] = length + 1;
       if (lastCode >> codeBits !== 0 && codeBits < MAX_CODE_BITS) codeBits++;
     }
-    to += length;
+    to = to + length | 0;
   }
   return to;
 }

@@ -1,7 +1,8 @@
 /** EXIF orientation: a number from 1 to 8 that says how to turn a picture. */
 import { tagOf, viewOf } from "./_bytes.ts";
 import { pixelsOf } from "./_pixels.ts";
-import type { Pixbuf } from "./pixbuf.ts";
+import type { Size } from "./_size.ts";
+import { Pixbuf } from "./pixbuf.ts";
 
 export const UPRIGHT = 1;
 export const EXIF_PREFIX = "Exif\0\0";
@@ -31,20 +32,17 @@ export function readOrientation(exif: Uint8Array): number {
 
 /** The width and height of a stored picture once it is upright. */
 export function orientedSize(
-  { width, height }: { width: number; height: number },
+  { width, height }: Size,
   orientation: number,
 ): [width: number, height: number] {
   return transposes(orientation) ? [height, width] : [width, height];
 }
 
-/** Copies a stored picture upright onto a canvas of its oriented size. */
-export function drawOriented(
-  source: Pixbuf,
-  orientation: number,
-  canvas: Pixbuf,
-): void {
-  if (orientation === UPRIGHT) return canvas.data.set(source.data);
-  const { width, height } = canvas;
+/** A stored picture as it is meant to be seen. */
+export function oriented(source: Pixbuf, orientation: number): Pixbuf {
+  if (orientation === UPRIGHT) return source;
+  const [width, height] = orientedSize(source, orientation);
+  const result = new Pixbuf(width, height);
   const mirrored = [2, 3, 6, 7].includes(orientation);
   const flipped = [3, 4, 7, 8].includes(orientation);
   const corner = (mirrored ? width - 1 : 0) +
@@ -54,13 +52,14 @@ export function drawOriented(
   const [pixelStep, rowStep] = transposes(orientation)
     ? [down, across]
     : [across, down];
-  const [stored, upright] = [pixelsOf(source), pixelsOf(canvas)];
+  const [stored, upright] = [pixelsOf(source), pixelsOf(result)];
   for (let y = 0, from = 0; y < source.height; y++) {
     let to = corner + y * rowStep;
     for (let x = 0; x < source.width; x++, to += pixelStep) {
       upright[to] = stored[from++]!;
     }
   }
+  return result;
 }
 
 function transposes(orientation: number): boolean {

@@ -1,11 +1,10 @@
 /** Pixels as 32-bit words. Deno runs only on little-endian processors. */
+import type { Size } from "./_size.ts";
 import type { Pixbuf } from "./pixbuf.ts";
 
-export interface Area {
+export interface Area extends Size {
   x: number;
   y: number;
-  width: number;
-  height: number;
 }
 
 export const OPAQUE_BLACK = 0xff << 24;

@@ -1,10 +1,10 @@
 import { corrupt } from "./pixbuf_error.ts";
 
 const FILTER_NONE = 0;
-const FILTER_SUB = 1;
+export const FILTER_SUB = 1;
 export const FILTER_UP = 2;
-const FILTER_AVERAGE = 3;
-const FILTER_PAETH = 4;
+export const FILTER_AVERAGE = 3;
+export const FILTER_PAETH = 4;
 
 /** Undoes a row's filter in place. `step` is the bytes in a pixel, or 1. */
 export function unfilterRow(
@@ -25,7 +25,11 @@ export function unfilterRow(
     case FILTER_PAETH:
       return undoPaeth(row, above, step);
   }
-  throw corrupt("PNG", `a row has the unknown filter ${filter}`);
+  throw unknownFilter(filter);
+}
+
+export function unknownFilter(filter: number): Error {
+  return corrupt("PNG", `a row has the unknown filter ${filter}`);
 }
 
 // These take one channel at a time, to keep a byte's neighbours in registers.
@@ -65,7 +69,7 @@ function undoPaeth(row: Uint8Array, above: Uint8Array, step: number): void {
 }
 
 /** The spec's predictor, by masks: in a photograph its branches are random. */
-function paeth(a: number, b: number, c: number): number {
+export function paeth(a: number, b: number, c: number): number {
   const pa = abs(b - c);
   const pb = abs(a - c);
   const pc = abs(a + b - c - c);

@@ -1,9 +1,8 @@
 import { constants, inflateSync } from "node:zlib";
 import { concat } from "./_bytes.ts";
 import { type Area, pixelsOf, putRow } from "./_pixels.ts";
-import { rowConverter } from "./_png_color.ts";
-import { unfilterRow } from "./_png_filter.ts";
 import type { PngHeader } from "./_png_header.ts";
+import { rowDecoder } from "./_png_rows.ts";
 import type { Pixbuf } from "./pixbuf.ts";
 import { corrupt } from "./pixbuf_error.ts";
 import type { PixbufFormatFrame, PixbufFormatInput } from "./pixbuf_format.ts";
@@ -82,21 +81,15 @@ export class PngFrame implements PixbufFormatFrame {
     const passes = this.#passes();
     const data = this.#inflate(inflatedSize(passes));
     const pixels = pixelsOf(canvas);
-    const convert = rowConverter(this.#header);
-    const pixelBytes = this.#header.channels * this.#header.depth + 7 >> 3;
     let at = 0;
     for (const { x, y, width, height, stepX, stepY, rowBytes } of passes) {
       const colors = new Int32Array(width);
-      let above: Uint8Array = new Uint8Array(rowBytes);
-      for (let line = 0; line < height; line++) {
+      const decodeRow = rowDecoder(this.#header, data, rowBytes, colors);
+      for (let line = 0; line < height; line++, at += 1 + rowBytes) {
         if (at + 1 + rowBytes > data.length) return;
-        const filter = data[at++]!;
-        const row = data.subarray(at, at += rowBytes);
-        unfilterRow(filter, row, above, pixelBytes);
-        convert(row, colors);
+        decodeRow(at);
         const start = (y + line * stepY) * canvas.width + x;
         putRow(colors, pixels, start, this.#blend, stepX);
-        above = row;
       }
     }
   }

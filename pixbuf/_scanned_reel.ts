@@ -1,4 +1,5 @@
 import { DEFAULT_DELAY, type Reel } from "./_reel.ts";
+import { checkFrameSize } from "./_size.ts";
 import { Pixbuf } from "./pixbuf.ts";
 import type { PixbufAnimation, PixbufFrame } from "./pixbuf_animation.ts";
 import { DEFAULT_MAX_FRAMES } from "./pixbuf_load_options.ts";
@@ -43,15 +44,4 @@ function projectFrames(animation: PixbufAnimation): (index: number) => Pixbuf {
     }
     return canvas;
   };
-}
-
-export function checkFrameSize(
-  frame: Pixbuf,
-  { width, height }: { width: number; height: number },
-): void {
-  if (frame.width !== width || frame.height !== height) {
-    throw new RangeError(
-      `Cannot use a ${frame.width}x${frame.height} frame in a ${width}x${height} animation`,
-    );
-  }
 }

@@ -1,10 +1,6 @@
+import type { Size } from "./_size.ts";
 import { Pixbuf } from "./pixbuf.ts";
 import { corrupt } from "./pixbuf_error.ts";
-
-interface Size {
-  width: number;
-  height: number;
-}
 
 export interface Picture extends Size {
   data: Uint8Array | Uint8ClampedArray;

@@ -1,12 +1,14 @@
 /** The RIFF container of WebP. */
-import { concat, latin1, tagOf, viewOf } from "./_bytes.ts";
+import { tagOf, viewOf } from "./_bytes.ts";
 import {
-  drawOriented,
+  oriented,
   orientedSize,
   readOrientation,
   UPRIGHT,
 } from "./_orientation.ts";
 import { pixelsOf, putRow } from "./_pixels.ts";
+import type { Size } from "./_size.ts";
+import { type Chunk, type Still, stillFile } from "./_webp_still.ts";
 import type { Pixbuf } from "./pixbuf.ts";
 import { corrupt } from "./pixbuf_error.ts";
 import type {
@@ -17,29 +19,10 @@ import type {
 
 const ANIMATION_FLAG = 0x02;
 const EXIF_FLAG = 0x08;
-const ALPHA_FLAG = 0x10;
 const DISPOSE_FLAG = 0x01;
 const NO_BLEND_FLAG = 0x02;
 const VP8_START_CODE = "\x9d\x01\x2a";
 const VP8L_SIGNATURE = 0x2f;
-
-interface Size {
-  width: number;
-  height: number;
-}
-
-/** A chunk's tag, and where its payload is. */
-interface Chunk {
-  tag: string;
-  start: number;
-  end: number;
-}
-
-/** The chunks of one picture. */
-interface Still extends Size {
-  alpha?: Chunk;
-  bitstream: Chunk;
-}
 
 let codec: typeof import("./_webp_codec.ts");
 
@@ -97,7 +80,7 @@ function addStill(
 ): void {
   output.addFrame({
     still: true,
-    draw: (canvas) => drawOriented(decode(input, still), orientation, canvas),
+    draw: () => oriented(decode(input, still), orientation),
   });
 }
 
@@ -228,26 +211,6 @@ function uint24(bytes: Uint8Array, at: number): number {
   return bytes[at]! | bytes[at + 1]! << 8 | bytes[at + 2]! << 16;
 }
 
-/** The codec takes only stills, so a picture is wrapped as a file of its own. */
 function decode(input: Input, still: Still): Pixbuf {
-  const { width, height, alpha, bitstream } = still;
-  const copy = ({ tag, start, end }: Chunk) =>
-    riffChunk(tag, [input.subarray(start, end)]);
-  const parts = copy(bitstream);
-  if (alpha && bitstream.tag === "VP8 ") {
-    const header = new Uint8Array(10);
-    header[0] = ALPHA_FLAG;
-    viewOf(header).setUint16(4, width - 1, true);
-    viewOf(header).setUint16(7, height - 1, true);
-    parts.unshift(...riffChunk("VP8X", [header]), ...copy(alpha));
-  }
-  const file = concat(riffChunk("RIFF", [latin1("WEBP"), ...parts]));
-  return codec.decoder.decode(file, still);
-}
-
-function riffChunk(tag: string, payload: Uint8Array[]): Uint8Array[] {
-  const size = payload.reduce((sum, part) => sum + part.length, 0);
-  const header = latin1(`${tag}size`);
-  viewOf(header).setUint32(4, size, true);
-  return [header, ...payload, new Uint8Array(size % 2)];
+  return codec.decoder.decode(stillFile(input, still), still);
 }

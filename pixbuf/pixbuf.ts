@@ -1,8 +1,6 @@
 import { encodePng } from "./_png_encoder.ts";
 import { resampleNearest, resampleSmooth } from "./_resample.ts";
-
-/** The most pixels in one picture: 2 GiB of RGBA, so offsets stay 32-bit. */
-export const MAX_PIXBUF_PIXELS = 2 ** 29;
+import { checkPixbufSize } from "./_size.ts";
 
 /** Options for {@linkcode Pixbuf.scale}. */
 export interface PixbufScaleOptions {
@@ -95,16 +93,5 @@ export class Pixbuf {
   /** Encodes the picture as a PNG file, without loss. */
   toPng(): Uint8Array<ArrayBuffer> {
     return encodePng(this);
-  }
-}
-
-/** Throws unless a {@linkcode Pixbuf} can have this size. */
-export function checkPixbufSize(width: number, height: number): void {
-  const valid = Number.isInteger(width) && Number.isInteger(height) &&
-    width > 0 && height > 0 && width * height <= MAX_PIXBUF_PIXELS;
-  if (!valid) {
-    throw new RangeError(
-      `Cannot make a ${width}x${height} picture: the sides must be positive integers, with at most ${MAX_PIXBUF_PIXELS} pixels in all`,
-    );
   }
 }

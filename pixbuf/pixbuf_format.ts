@@ -57,6 +57,9 @@ export interface PixbufFormatFrame {
   readonly disposal?: "keep" | "clear" | "restore";
   /** True if it is known to be the only frame. */
   readonly still?: boolean;
-  /** Decodes the pixels that have arrived, over the earlier frames. */
-  draw(canvas: Pixbuf): void;
+  /**
+   * Decodes the pixels that have arrived, over the earlier frames. To save a
+   * copy, it may instead return a new picture that replaces the whole canvas.
+   */
+  draw(canvas: Pixbuf): Pixbuf | void;
 }

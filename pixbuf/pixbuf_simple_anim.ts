@@ -1,8 +1,8 @@
 import { playReel } from "./_play.ts";
 import type { Reel } from "./_reel.ts";
-import { checkFrameSize } from "./_scanned_reel.ts";
+import { checkFrameSize, checkPixbufSize } from "./_size.ts";
 import { Timeline } from "./_timeline.ts";
-import { checkPixbufSize, Pixbuf } from "./pixbuf.ts";
+import { Pixbuf } from "./pixbuf.ts";
 import {
   PixbufAnimation,
   type PixbufFrame,

@@ -1,25 +1,50 @@
 import { viewOf } from "./_bytes.ts";
 import { packedSample, readPalette, rgba } from "./_pixels.ts";
+import { unfilterRow } from "./_png_filter.ts";
 import {
   GREYSCALE,
   INDEXED,
   type PngHeader,
   TRUECOLOR,
-  TRUECOLOR_WITH_ALPHA,
 } from "./_png_header.ts";
+import { decodeTruecolorRow } from "./_png_truecolor.ts";
+
+/** Decodes the rows of one pass in order, each from its filter byte at `at`. */
+export type RowDecoder = (at: number) => void;
 
 /** Turns an unfiltered row into as many pixels as `colors` holds. */
-export type RowConverter = (row: Uint8Array, colors: Int32Array) => void;
+type Converter = (row: Uint8Array, colors: Int32Array) => void;
 
-export function rowConverter(header: PngHeader): RowConverter {
+/** Decodes from inflated `data` into `colors`, which starts as zeros. */
+export function rowDecoder(
+  header: PngHeader,
+  data: Uint8Array,
+  rowBytes: number,
+  colors: Int32Array,
+): RowDecoder {
+  const { channels, depth } = header;
+  const key = colorKey(header);
+  if (channels >= 3 && depth === 8 && !key) {
+    const view = viewOf(data);
+    return (at) => decodeTruecolorRow(view, at, channels, colors);
+  }
+  const convert = converter(header, key);
+  const pixelBytes = Math.ceil(channels * depth / 8);
+  let above: Uint8Array = new Uint8Array(rowBytes);
+  return (at) => {
+    const row = data.subarray(at + 1, at + 1 + rowBytes);
+    unfilterRow(data[at]!, row, above, pixelBytes);
+    convert(row, colors);
+    above = row;
+  };
+}
+
+function converter(header: PngHeader, key?: number[]): Converter {
   const { colorType, depth } = header;
   if (colorType === INDEXED) return lookUp(indexedPalette(header), depth);
-  const key = colorKey(header);
   if (colorType === GREYSCALE && depth <= 8) {
     return lookUp(greyPalette(depth, key?.[0]), depth);
   }
-  if (colorType === TRUECOLOR_WITH_ALPHA && depth === 8) return copyRgba;
-  if (colorType === TRUECOLOR && depth === 8 && !key) return expandRgb;
   return convertSamples(header, key);
 }
 
@@ -52,7 +77,7 @@ function greyPalette(depth: number, key?: number): Int32Array {
   });
 }
 
-function lookUp(palette: Int32Array, depth: number): RowConverter {
+function lookUp(palette: Int32Array, depth: number): Converter {
   return (row, colors) => {
     for (let i = 0; i < colors.length; i++) {
       const index = depth === 8 ? row[i]! : packedSample(row, 0, i, depth);
@@ -61,22 +86,8 @@ function lookUp(palette: Int32Array, depth: number): RowConverter {
   };
 }
 
-function copyRgba(row: Uint8Array, colors: Int32Array): void {
-  new Uint8Array(colors.buffer).set(row);
-}
-
-function expandRgb(row: Uint8Array, colors: Int32Array): void {
-  const view = viewOf(row);
-  const last = colors.length - 1;
-  // A whole word is read for each pixel, which the last has no room for.
-  for (let i = 0; i < last; i++) {
-    colors[i] = view.getInt32(i * 3, true) | 0xff << 24;
-  }
-  colors[last] = rgba(row.at(-3)!, row.at(-2)!, row.at(-1)!, 255);
-}
-
 /** Any layout of 8- or 16-bit samples. Of 16 bits, the high byte is kept. */
-function convertSamples(header: PngHeader, key?: number[]): RowConverter {
+function convertSamples(header: PngHeader, key?: number[]): Converter {
   const { channels, depth } = header;
   const size = depth / 8;
   const green = channels >= 3 ? size : 0;

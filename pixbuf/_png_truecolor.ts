@@ -1,0 +1,62 @@
+/**
+ * The fast path for 8-bit RGB and RGBA, which most PNGs are: it undoes a row's
+ * filter a whole pixel at a time, and so needs no conversion afterwards.
+ *
+ * @module
+ */
+import { OPAQUE_BLACK } from "./_pixels.ts";
+import {
+  FILTER_AVERAGE,
+  FILTER_PAETH,
+  FILTER_SUB,
+  FILTER_UP,
+  paeth,
+  unknownFilter,
+} from "./_png_filter.ts";
+
+/**
+ * Decodes the row whose filter byte is at `at` into `pixels`, which holds the
+ * row above. `step` is the bytes in a pixel: 3 or 4.
+ */
+export function decodeTruecolorRow(
+  data: DataView,
+  at: number,
+  step: number,
+  pixels: Int32Array,
+): void {
+  const filter = data.getUint8(at);
+  if (filter > FILTER_PAETH) throw unknownFilter(filter);
+  // A word that ends with the pixel can never run off the end of the data.
+  let from = at + 1 + step - 4;
+  const shift = (4 - step) * 8;
+  const alpha = step === 3 ? OPAQUE_BLACK : 0;
+  let left = 0;
+  let corner = 0;
+  for (let i = 0; i < pixels.length; i++, from += step) {
+    const up = pixels[i]!;
+    let predicted = 0;
+    if (filter === FILTER_PAETH) predicted = paethOfBytes(left, up, corner);
+    else if (filter === FILTER_AVERAGE) predicted = averageOfBytes(left, up);
+    else if (filter === FILTER_UP) predicted = up;
+    else if (filter === FILTER_SUB) predicted = left;
+    left = sumOfBytes(data.getInt32(from, true) >> shift, predicted);
+    pixels[i] = left | alpha;
+    corner = up;
+  }
+}
+
+/** Four sums modulo 256, with no carry from one byte to the next. */
+function sumOfBytes(a: number, b: number): number {
+  return (a & 0x7f7f7f7f) + (b & 0x7f7f7f7f) ^ (a ^ b) & ~0x7f7f7f7f;
+}
+
+function averageOfBytes(a: number, b: number): number {
+  return (a & b) + ((a ^ b) >> 1 & 0x7f7f7f7f) | 0;
+}
+
+function paethOfBytes(a: number, b: number, c: number): number {
+  return paeth(a & 255, b & 255, c & 255) |
+    paeth(a >> 8 & 255, b >> 8 & 255, c >> 8 & 255) << 8 |
+    paeth(a >> 16 & 255, b >> 16 & 255, c >> 16 & 255) << 16 |
+    paeth(a >>> 24, b >>> 24, c >>> 24) << 24;
+}
