@@ -2,7 +2,7 @@
 import { toSigned } from "./_access.ts";
 import { fits, fitsBig, MAX_NUMBER_BITS, misfit, tooLarge } from "./_checks.ts";
 import { Fault } from "./_fault.ts";
-import { floatFromBits, floatMisfit, floatToBits } from "./_float.ts";
+import { floatFromBits, floatToBits, overflows } from "./_float.ts";
 import { show } from "./_show.ts";
 
 export type Raw = number | bigint;
@@ -79,10 +79,13 @@ export function floatCodec(bits: 16 | 32 | 64, scaling?: Scaling): Codec {
     wide: bits === 64,
     decode: (raw) => scale(floatFromBits(raw, bits), scaling),
     encode(value: number) {
-      const isScaled = scaling && typeof value === "number";
-      const stored = isScaled ? unscale(value, scaling) : value;
-      const reason = floatMisfit(stored, bits);
-      if (reason) throw new Fault(reason);
+      if (typeof value !== "number") {
+        throw new Fault(misfit(value, "number", bits, false));
+      }
+      const stored = scaling ? unscale(value, scaling) : value;
+      if (Number.isFinite(value) && overflows(stored, bits)) {
+        throw new Fault(tooLarge(value, bits));
+      }
       return floatToBits(stored, bits);
     },
   };

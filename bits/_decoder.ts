@@ -34,8 +34,8 @@ export class Decoder {
     }
   }
 
-  #struct({ members, Record }: StructNode): Fields {
-    const record = new Record();
+  #struct({ members, Blank }: StructNode): Fields {
+    const record = new Blank();
     const start = this.position;
     let extent = start;
     for (let i = 0; i < members.length;) {

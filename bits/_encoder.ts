@@ -1,4 +1,5 @@
 /** The interpreter's encoding half. It alone words the errors. */
+import { byteIndex } from "./_access.ts";
 import { caseOf, checkItemCount } from "./_decoder.ts";
 import { Fault, type Key, within } from "./_fault.ts";
 import { countToRaw, decodeAgain, toCount } from "./_leaves.ts";
@@ -29,6 +30,9 @@ interface Deferred {
 export class Encoder {
   bytes: Uint8Array<ArrayBuffer>;
   position: number;
+  /** The byte that the last field ended in, and that field's bit order. */
+  #lastByte = -1;
+  #lastLsb = false;
 
   constructor({ size }: StructNode, position: number) {
     this.bytes = new Uint8Array(
@@ -52,7 +56,10 @@ export class Encoder {
     };
     let extent = start;
     for (const member of members) {
-      if (member.at !== undefined) this.position = start + member.at;
+      if (member.at !== undefined) {
+        this.position = start + member.at;
+        this.#lastByte = -1;
+      }
       frame.member = member;
       const offset = this.position;
       try {
@@ -70,7 +77,7 @@ export class Encoder {
   #member(member: Member, value: unknown, frame: Frame): void {
     const { name, index, node } = member;
     if (isFilledCount(member)) {
-      const offset = this.#take(node.size.min);
+      const offset = this.#claim(node.size.min, node as ScalarNode);
       const write = () => {
         const raw = countRaw(node as ScalarNode, frame.known[index], value);
         writeRaw(node as ScalarNode, this.bytes, offset, raw);
@@ -89,7 +96,7 @@ export class Encoder {
     switch (node.kind) {
       case "scalar": {
         const raw = node.codec.encode(value);
-        const offset = this.#take(node.bits);
+        const offset = this.#claim(node.bits, node);
         return writeRaw(node, this.bytes, offset, raw);
       }
       case "padding":
@@ -99,7 +106,7 @@ export class Encoder {
       case "run": {
         const units = node.toUnits(value);
         settleCount(node.count, units.length, frame);
-        const offset = this.#take(units.length * node.unit);
+        const offset = this.#claim(units.length * node.unit, node);
         return writeUnits(node, this.bytes, offset, units);
       }
       case "array":
@@ -124,7 +131,7 @@ export class Encoder {
         if (value === undefined) return void this.#take(0);
         throw new Fault(`it is given, but ${quote(node.flag.name)} is not set`);
       case "checksum": {
-        const offset = this.#take(node.size.min);
+        const offset = this.#claim(node.size.min, node.stored);
         const write = () =>
           writeChecksum(node, this.bytes, frame.start, offset);
         frame.checksums.push({ name: frame.member.name, offset, write });
@@ -139,6 +146,19 @@ export class Encoder {
     } catch (error) {
       throw within(error, key, offset);
     }
+  }
+
+  /** Takes bits for a field, unless its order would put them on the last one's. */
+  #claim(bits: number, { lsb }: { lsb: boolean }): number {
+    if (bits === 0) return this.#take(0);
+    if (lsb !== this.#lastLsb && byteIndex(this.position) === this.#lastByte) {
+      throw new Fault(
+        "its bit order differs from the field before it in the same byte",
+      );
+    }
+    this.#lastByte = byteIndex(this.position + bits - 1);
+    this.#lastLsb = lsb;
+    return this.#take(bits);
   }
 
   /** Makes room for the next bits, moves past them and returns their offset. */

@@ -1,6 +1,5 @@
 /** Converts between numbers and the bits of IEEE 754 binary16, 32 and 64. */
-import { checkChoice, tooLarge } from "./_checks.ts";
-import { show } from "./_show.ts";
+import { checkChoice } from "./_checks.ts";
 
 const scratch = new DataView(new ArrayBuffer(8));
 
@@ -15,14 +14,8 @@ export function checkFloatBits(bits: number): void {
   checkChoice("the bits of a float", bits, [16, 32, 64]);
 }
 
-/** Says why a value cannot be stored. Losing precision is not a reason. */
-export function floatMisfit(
-  value: unknown,
-  bits: 16 | 32 | 64,
-): string | undefined {
-  if (typeof value !== "number") return `expected a number, got ${show(value)}`;
-  const overflows = Number.isFinite(value) && Math.abs(value) >= OVERFLOW[bits];
-  return overflows ? tooLarge(value, bits) : undefined;
+export function overflows(value: number, bits: 16 | 32 | 64): boolean {
+  return Math.abs(value) >= OVERFLOW[bits];
 }
 
 /** `raw` is a bigint for 64 bits, and a number otherwise. */
@@ -62,7 +55,7 @@ function halfToBits(value: number): number {
   const top = scratch.getUint16(0);
   const sign = top & HALF_SIGN;
   const magnitude = Math.abs(value);
-  if (magnitude >= OVERFLOW[16]) return sign | HALF_INFINITY;
+  if (overflows(value, 16)) return sign | HALF_INFINITY;
   // Subnormals share the spacing of the lowest exponent.
   const exponent = Math.max((top >> 4 & 0x7ff) - 1023 + 15, 1);
   const steps = magnitude * 2 ** 25 / (1 << exponent);

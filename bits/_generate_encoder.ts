@@ -27,15 +27,37 @@ export function generateEncoder(
   return source.compile("value, offset", fallback, () => {
     source.add(`let bytes = new Uint8Array(${size});`);
     const start = new Place("0", true, phase, size * 8);
-    const end = new EncoderGenerator(source).struct(root, "value", start);
+    const end = new EncoderGenerator(source).message(root, start);
     source.add(`${source.constant(last)}.end = ${end.bit};`);
     source.add(`return ${source.call(trimmed, "bytes", end.bit)};`);
   });
 }
 
 class EncoderGenerator extends Generator {
+  readonly #orders = new Set<boolean>();
+  #sharesBytes = false;
+
+  message(root: StructNode, start: Place): Place {
+    const end = this.#struct(root, "value", start);
+    // Only the interpreter watches for a change of bit order inside a byte.
+    if (this.#orders.size > 1 && this.#sharesBytes) unsupported();
+    return end;
+  }
+
   protected override guard(end: string): void {
     this.source.add(`bytes = ${this.source.call(withRoom, "bytes", end)};`);
+  }
+
+  #noteOrder(node: Node, at: Place, hasAt = false): void {
+    if (node.kind === "checksum") node = node.stored;
+    if (node.kind !== "scalar" && node.kind !== "run") return;
+    this.#orders.add(node.lsb);
+    this.#sharesBytes ||= !hasAt && !(at.aligned && at.offset % 8 === 0);
+  }
+
+  #item(node: Node, value: string, at: Place, scope: Scope): Place {
+    this.#noteOrder(node, at);
+    return this.#value(node, value, at, scope);
   }
 
   #value(node: Node, value: string, place: Place, scope: Scope): Place {
@@ -48,7 +70,7 @@ class EncoderGenerator extends Generator {
       case "padding":
         return at.plus(node.size.min);
       case "struct":
-        return this.struct(node, value, at);
+        return this.#struct(node, value, at);
       case "run":
         return this.#run(node, value, at, scope);
       case "array":
@@ -58,14 +80,14 @@ class EncoderGenerator extends Generator {
         return unsupported();
       default:
         return this.branches(node, at, scope, (item) => {
-          if (item) return this.#value(item, value, at, scope);
+          if (item) return this.#item(item, value, at, scope);
           source.giveUpIf(`${value} !== undefined`);
           return at;
         });
     }
   }
 
-  struct(struct: StructNode, record: string, place: Place): Place {
+  #struct(struct: StructNode, record: string, place: Place): Place {
     const { source } = this;
     source.giveUpIf(`typeof ${record} !== "object" || ${record} === null`);
     const start = this.secure(place, struct.size.min);
@@ -75,6 +97,7 @@ class EncoderGenerator extends Generator {
     const end = this.members(struct, start, (member, at) => {
       const { node } = member;
       const value = this.#get(record, member);
+      this.#noteOrder(node, at, member.at !== undefined);
       if (node.kind === "checksum") {
         const args = [source.constant(node), "bytes", start.bit, at.bit];
         checksums.push(`${source.call(writeChecksum, ...args)};`);
@@ -138,7 +161,7 @@ class EncoderGenerator extends Generator {
     const index = source.variable(0);
     return this.loop(node, at, () => `while (${index} < ${length})`, (at) => {
       const item = source.variable(`${items}[${index}++]`);
-      return this.#value(node.item, item, at, scope);
+      return this.#item(node.item, item, at, scope);
     });
   }
 

@@ -91,11 +91,16 @@ type Branch<K extends PropertyKey, F, S extends Side> = TraitsOf<F> extends
   : Record<K, TypeOf<F, S>>;
 
 /** The key of a case, as a value of the tag's type. */
-type TagValue<Key, Value> = Key extends Value ? Key
-  : `${Key & (string | number)}` extends
-    `${infer Parsed extends Extract<Value, string | number | bigint | boolean>}`
-    ? Parsed
-  : never;
+type TagValue<Key, Value> = Extract<
+  Spellings<`${Key & (string | number)}`>,
+  Value
+>;
+
+type Spellings<Text> =
+  | Text
+  | (Text extends `${infer N extends number}` ? N : never)
+  | (Text extends `${infer N extends bigint}` ? N : never)
+  | (Text extends `${infer B extends boolean}` ? B : never);
 
 /**
  * TypeScript cannot say "any number but these", so the values of a tag of up to

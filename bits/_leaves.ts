@@ -90,8 +90,8 @@ function computeChecksum(
 
 /** The count in a field's decoded value, which a scale may have spoiled. */
 export function toCount(value: unknown): number {
-  const count = Number(value);
-  if (Number.isInteger(count) && count >= 0) return count;
+  const count = Math.round(Number(value));
+  if (count >= 0 && isNear(value, count)) return count;
   throw new Fault(`${show(value)} is not a count`);
 }
 
@@ -99,8 +99,13 @@ export function toCount(value: unknown): number {
 export function countToRaw({ codec, bits }: ScalarNode, count: number): Raw {
   const sample = codec.decode(codec.wide ? 0n : 0);
   const raw = codec.encode(typeof sample === "bigint" ? BigInt(count) : count);
-  if (Number(decodeAgain({ codec, bits }, raw)) === count) return raw;
+  if (isNear(decodeAgain({ codec, bits }, raw), count)) return raw;
   throw new Fault(`its scale cannot give a count of ${count}`);
+}
+
+/** A scale such as 1 / 10 leaves a rounding error in a whole number. */
+function isNear(value: unknown, count: number): boolean {
+  return Math.abs(Number(value) - count) < 1e-6;
 }
 
 /** The value that a decoder will see in the bits that `encode` returned. */

@@ -83,7 +83,7 @@ export interface StructNode {
   size: Size;
   members: Member[];
   /** Makes an empty, plain object for a decoded value. */
-  Record: new () => Fields;
+  Blank: new () => Fields;
 }
 
 export interface Member {

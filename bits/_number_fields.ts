@@ -4,7 +4,7 @@ import { bigCodec, floatCodec, integerCodec, type Scaling } from "./_codecs.ts";
 import { declareScalar } from "./_declare.ts";
 import { checkFloatBits } from "./_float.ts";
 import { show } from "./_show.ts";
-import type { NumberOptions, ScalarOptions } from "./field_options.ts";
+import type { NumberOptions } from "./field_options.ts";
 import type { Field } from "./layout_types.ts";
 
 /**
@@ -12,18 +12,14 @@ import type { Field } from "./layout_types.ts";
  *
  * @internal
  */
-type BigValue<Options> = Options extends { scale: number } | { offset: number }
-  ? number
-  : bigint;
+type BigValue<Scale> = Scale extends number ? number : bigint;
 
 /**
  * The traits of an unsigned integer, whose values are known unless scaled.
  *
  * @internal
  */
-type Width<Bits, Options> = Options extends
-  { scale: number } | { offset: number } ? unknown
-  : { bits: Bits };
+type Width<Bits, Scale> = [Scale] extends [never] ? { bits: Bits } : unknown;
 
 /**
  * An unsigned integer of 1 to 53 bits.
@@ -37,13 +33,10 @@ type Width<Bits, Options> = Options extends
  * assertEquals(Probe.decode(Uint8Array.of(121)), { celsius: 20.5 });
  * ```
  */
-export function uint<
-  Bits extends number,
-  Options extends NumberOptions = ScalarOptions,
->(
+export function uint<Bits extends number, Scale extends number = never>(
   bits: Bits,
-  options?: Options & NumberOptions,
-): Field<number, number, Width<Bits, Options>> {
+  options?: NumberOptions<Scale>,
+): Field<number, number, Width<Bits, Scale>> {
   return integer(bits, false, options);
 }
 
@@ -75,9 +68,10 @@ export function int(bits: number, options?: NumberOptions): Field<number> {
  * assertEquals(Clock.decode(new Uint8Array(8).fill(255)).ticks, 2n ** 64n - 1n);
  * ```
  */
-export function bigUint<
-  Options extends NumberOptions | NumberOptions<bigint> = ScalarOptions,
->(bits: number, options?: Options): Field<BigValue<Options>> {
+export function bigUint<Scale extends number | bigint = bigint>(
+  bits: number,
+  options?: NumberOptions<Scale>,
+): Field<BigValue<Scale>> {
   return big(bits, false, options);
 }
 
@@ -93,9 +87,10 @@ export function bigUint<
  * assertEquals(Balance.decode(new Uint8Array(9).fill(255)).cents, -1n);
  * ```
  */
-export function bigInt<
-  Options extends NumberOptions | NumberOptions<bigint> = ScalarOptions,
->(bits: number, options?: Options): Field<BigValue<Options>> {
+export function bigInt<Scale extends number | bigint = bigint>(
+  bits: number,
+  options?: NumberOptions<Scale>,
+): Field<BigValue<Scale>> {
   return big(bits, true, options);
 }
 

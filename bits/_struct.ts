@@ -44,14 +44,14 @@ export function buildStruct(fields: object, lsb: boolean): StructNode {
   formBatches(list);
   const size = sizeOf(list);
   checkInteger("the bits of a layout", size.min);
-  return { kind: "struct", size, members: list, Record: recordClass() };
+  return { kind: "struct", size, members: list, Blank: blankClass() };
 }
 
 /** Unlike `{}`, these objects have their own shapes in V8, with room to grow. */
-function recordClass(): StructNode["Record"] {
-  function Record() {}
-  Record.prototype = Object.prototype;
-  return Record as unknown as StructNode["Record"];
+function blankClass(): StructNode["Blank"] {
+  function Blank() {}
+  Blank.prototype = Object.prototype;
+  return Blank as unknown as StructNode["Blank"];
 }
 
 function naming(name: string, error: Error): Error {

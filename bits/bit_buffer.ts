@@ -16,12 +16,13 @@ import {
   fitsBig,
   MAX_NUMBER_BITS,
   misfit,
+  tooLarge,
 } from "./_checks.ts";
 import {
   checkFloatBits,
   floatFromBits,
-  floatMisfit,
   floatToBits,
+  overflows,
 } from "./_float.ts";
 import { Memory } from "./_memory.ts";
 import { extractBits, mayOverlap, moveBits, zeroBits } from "./_ranges.ts";
@@ -209,8 +210,17 @@ export class BitBuffer {
   /** Writes the nearest IEEE 754 float. A finite value must stay finite. */
   setFloat(offset: number, bits: 16 | 32 | 64, value: number): void {
     checkFloatBits(bits);
-    const reason = floatMisfit(value, bits);
-    if (reason) throw refusal("write", offset, bits, reason);
+    if (typeof value !== "number") {
+      throw refusal(
+        "write",
+        offset,
+        bits,
+        misfit(value, "number", bits, false),
+      );
+    }
+    if (Number.isFinite(value) && overflows(value, bits)) {
+      throw refusal("write", offset, bits, tooLarge(value, bits));
+    }
     const raw = floatToBits(value, bits);
     if (typeof raw === "bigint") this.setBigUint(offset, bits, raw);
     else this.setUint(offset, bits, raw);
