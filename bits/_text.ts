@@ -49,16 +49,24 @@ export function alphabetCharset(characters: string[]): Charset {
   const codes = new Map(
     characters.map((character, code) => [character, code] as const).reverse(),
   );
+  const read: Charset["read"] = (bytes, offset, count, lsb) => {
+    // `+=` keeps a node for each character, until `join` flattens them.
+    if (checkLength(count) > 4096) {
+      const half = count >> 1;
+      return [
+        read(bytes, offset, half, lsb),
+        read(bytes, offset + half * unit, count - half, lsb),
+      ].join("");
+    }
+    let text = "";
+    for (let i = 0; i < count; i++) {
+      text += characters[readUint(bytes, offset + i * unit, unit, lsb)];
+    }
+    return text;
+  };
   return {
     unit,
-    read(bytes, offset, count, lsb) {
-      checkLength(count);
-      let text = "";
-      for (let i = 0; i < count; i++) {
-        text += characters[readUint(bytes, offset + i * unit, unit, lsb)];
-      }
-      return text;
-    },
+    read,
     toUnits(text) {
       const units = new Uint8Array(checkLength(text.length));
       let count = 0;

@@ -225,3 +225,11 @@ testBoth("A count survives the rounding error of its scale", (layout) => {
   });
   assertPair(Rows, "31 07", { data: hex("07") }, { n: 49 * (1 / 49) });
 });
+
+testBoth("Long 7-bit text comes back whole", (layout) => {
+  const Page = layout({
+    text: field.text({ rest: true }, { encoding: "ascii7" }),
+  });
+  const text = "0123456789x".repeat(1001);
+  assertEquals(Page.decode(Page.encode({ text })), { text });
+});
