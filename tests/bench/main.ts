@@ -2,7 +2,15 @@
 import { join } from "node:path";
 import { denoRunArgs } from "../_support.ts";
 
-const SUITES = ["signals", "threads", "bits", "endpoints", "serial", "pixbuf"];
+const SUITES = [
+  "signals",
+  "threads",
+  "bits",
+  "ais",
+  "endpoints",
+  "serial",
+  "pixbuf",
+];
 const folder = import.meta.dirname!;
 
 async function run(command: string, args: string[], cwd?: string) {
