@@ -20,12 +20,16 @@ export const lacksPyserial = skipUnless(
 
 export const ALL_BYTES = Uint8Array.from({ length: 256 }, (_, byte) => byte);
 
-/** `Deno.test`, on the one system where these endpoints work. */
+type Body = () => void | Promise<void>;
+
+/** `Deno.test` with leak checks, on the one system where these endpoints work. */
 export function test(
   name: string,
-  fn: () => void | Promise<void>,
-  ignore = false,
+  ...rest: [Body] | [{ ignore: boolean }, Body]
 ): void {
+  const [{ ignore }, fn] = rest.length === 2
+    ? rest
+    : [{ ignore: false }, ...rest];
   Deno.test({
     name,
     fn,

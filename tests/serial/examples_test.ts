@@ -10,7 +10,9 @@ import {
   test,
 } from "./_support.ts";
 
-test("modbus_server.ts lets mbpoll read and write its registers", async () => {
+test("modbus_server.ts lets mbpoll read and write its registers", {
+  ignore: lacks("mbpoll"),
+}, async () => {
   await using server = example("modbus_server.ts", "--unit", "7");
   const [path] = await server.printed(/\/dev\/pts\/\d+(?=\n)/);
   const mbpoll = async (options: string, ...values: string[]) => {
@@ -32,7 +34,7 @@ test("modbus_server.ts lets mbpoll read and write its registers", async () => {
   server.child.kill("SIGINT");
   const { code, stderr } = await server.done;
   assertEquals([code, stderr], [0, ""]);
-}, lacks("mbpoll"));
+});
 
 test("modbus_server.ts on a port outlasts damaged frames", async () => {
   await using pty = openPty();

@@ -36,30 +36,31 @@ async function newQueue(options?: Partial<MessageQueueEndpointOptions>) {
 const message = (text: string, priority: number) =>
   new Data(new TextEncoder().encode(text), { priority });
 
-test(
-  "MessageQueueEndpoint reads another program's messages by priority",
-  async () => {
-    await using mq = await newQueue({ mode: "read" });
-    await mq.peer("send", "1:first", "32767:urgent", "1:second", "0:").done;
-    const seen = [];
-    for await (const data of mq.queue) {
-      if (seen.push(`${data.priority}:${data.text()}`) === 4) break;
-    }
-    assertEquals(seen, ["32767:urgent", "1:first", "1:second", "0:"]);
-  },
-  lacksPython,
-);
+test("MessageQueueEndpoint reads another program's messages by priority", {
+  ignore: lacksPython,
+}, async () => {
+  await using mq = await newQueue({ mode: "read" });
+  await mq.peer("send", "1:first", "32767:urgent", "1:second", "0:").done;
+  const seen = [];
+  for await (const data of mq.queue) {
+    if (seen.push(`${data.priority}:${data.text()}`) === 4) break;
+  }
+  assertEquals(seen, ["32767:urgent", "1:first", "1:second", "0:"]);
+});
 
-test("MessageQueueEndpoint gives another program its priorities", async () => {
+test("MessageQueueEndpoint gives another program its priorities", {
+  ignore: lacksPython,
+}, async () => {
   await using mq = await newQueue({ mode: "write" });
   await mq.queue.write("plain");
   await mq.queue.write(message("urgent", 7));
   const { stdout } = await mq.peer("receive", "2").done;
   assertEquals(stdout, "7:urgent\n0:plain\n");
-}, lacksPython);
+});
 
 test(
   "MessageQueueEndpoint waits on a full queue, and outlasts a killed reader",
+  { ignore: lacksPython },
   async () => {
     await using mq = await newQueue({ maxMessages: 2 });
     const texts = Array.from({ length: 50 }, (_, index) => String(index));
@@ -74,7 +75,6 @@ test(
     await mq.queue.write("still here");
     assertEquals((await mq.queue.read())?.text(), "still here");
   },
-  lacksPython,
 );
 
 test("MessageQueueEndpoint fails only the write that the queue cannot take", async () => {

@@ -114,7 +114,9 @@ test("PipeEndpoint says what is wrong with its path or mode", async () => {
   assertThrows(() => pipe.end("r" as AccessMode), RangeError, '"mode"');
 });
 
-test("PipeEndpoint sends a megabyte through socat and back", async () => {
+test("PipeEndpoint sends a megabyte through socat and back", {
+  ignore: lacks("socat"),
+}, async () => {
   using out = fifo();
   using back = fifo();
   await using reader = back.end("read");
@@ -131,31 +133,31 @@ test("PipeEndpoint sends a megabyte through socat and back", async () => {
   assertSameBytes(await new Response(reader.readable).bytes(), bytes);
   await sent;
   assertEquals((await socat.done).code, 0);
-}, lacks("socat"));
+});
 
-test(
-  "PipeEndpoint fails once with EPIPE when its reader is killed",
-  async () => {
-    using pipe = fifo();
-    await new Program("mkfifo", [pipe.path]).done;
-    // It reads the FIFO, and stalls on a second one that nobody empties.
-    await using socat = new Program("socat", [
-      "-u",
-      `OPEN:${pipe.path}`,
-      "PIPE",
-    ]);
-    const writer = pipe.end("write");
-    const closed = writer.onClosed.wait();
-    const size = 1 << 22;
-    const failed = assertFails(() => writer.write(noise(size)), "EPIPE");
-    await until(() => writer.queuedBytes < size);
-    socat.child.kill("SIGKILL");
-    assertEquals(await closed, [await failed]);
-  },
-  lacks("socat"),
-);
+test("PipeEndpoint fails once with EPIPE when its reader is killed", {
+  ignore: lacks("socat"),
+}, async () => {
+  using pipe = fifo();
+  await new Program("mkfifo", [pipe.path]).done;
+  // It reads the FIFO, and stalls on a second one that nobody empties.
+  await using socat = new Program("socat", [
+    "-u",
+    `OPEN:${pipe.path}`,
+    "PIPE",
+  ]);
+  const writer = pipe.end("write");
+  const closed = writer.onClosed.wait();
+  const size = 1 << 22;
+  const failed = assertFails(() => writer.write(noise(size)), "EPIPE");
+  await until(() => writer.queuedBytes < size);
+  socat.child.kill("SIGKILL");
+  assertEquals(await closed, [await failed]);
+});
 
-test("PipeEndpoint reads what a killed writer sent, then the end", async () => {
+test("PipeEndpoint reads what a killed writer sent, then the end", {
+  ignore: lacks("socat"),
+}, async () => {
   using pipe = fifo();
   await using reader = pipe.end("read");
   await reader.open();
@@ -165,7 +167,7 @@ test("PipeEndpoint reads what a killed writer sent, then the end", async () => {
   socat.child.kill("SIGKILL");
   for await (const data of reader) assert(data.bytes.every((b) => b === 0));
   assertEquals(await reader.read(), null);
-}, lacks("socat"));
+});
 
 test("PipeEndpoint.close() times out on a reader that never reads", async () => {
   using pipe = fifo();

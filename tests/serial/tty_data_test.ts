@@ -48,30 +48,34 @@ test("TtyEndpoint carries megabytes both ways at once", async () => {
   assertSameBytes(atPort, down);
 });
 
-test("TtyEndpoint exchanges data with pyserial", async () => {
-  await using ours = await connect();
-  await using theirs = await connect();
-  await theirs.port.close();
-  // Two masters joined back to back are a null-modem cable.
-  for (const [from, to] of [[ours, theirs], [theirs, ours]] as const) {
-    from.master.onData.connect((data) => void to.master.write(data));
-    await from.master.start();
-  }
-  await using peer = python(
-    `import serial, sys
+test(
+  "TtyEndpoint exchanges data with pyserial",
+  { ignore: lacksPyserial },
+  async () => {
+    await using ours = await connect();
+    await using theirs = await connect();
+    await theirs.port.close();
+    // Two masters joined back to back are a null-modem cable.
+    for (const [from, to] of [[ours, theirs], [theirs, ours]] as const) {
+      from.master.onData.connect((data) => void to.master.write(data));
+      await from.master.start();
+    }
+    await using peer = python(
+      `import serial, sys
 port = serial.Serial(sys.argv[1], 250000)
 port.write(b"ready")
 port.write(port.read(100_000)[::-1])
 port.read(1)`,
-    theirs.path,
-  );
-  assertEquals(await readText(ours.port, 5), "ready");
-  const bytes = noise(100_000);
-  await ours.port.write(bytes);
-  assertSameBytes(await readBytes(ours.port, bytes.length), bytes.reverse());
-  await ours.port.write("!");
-  assertEquals((await peer.done).code, 0);
-}, lacksPyserial);
+      theirs.path,
+    );
+    assertEquals(await readText(ours.port, 5), "ready");
+    const bytes = noise(100_000);
+    await ours.port.write(bytes);
+    assertSameBytes(await readBytes(ours.port, bytes.length), bytes.reverse());
+    await ours.port.write("!");
+    assertEquals((await peer.done).code, 0);
+  },
+);
 
 test("TtyEndpoint.write() waits while the output queue is full", async () => {
   await using pty = await connect();

@@ -47,7 +47,9 @@ test("TtyEndpoint.open() leaves a locked port alone, unless told not to lock", a
   await sharer.open();
 });
 
-test("TtyEndpoint and pyserial honour each other's lock", async () => {
+test("TtyEndpoint and pyserial honour each other's lock", {
+  ignore: lacksPyserial,
+}, async () => {
   await using pty = await connect();
   const source = `import serial, sys
 port = serial.Serial(sys.argv[1], exclusive=True)
@@ -58,7 +60,7 @@ port.read()`;
   await using holder = python(source, pty.path);
   await holder.printed(/open/);
   await assertFails(() => pty.port.open(), "EBUSY");
-}, lacksPyserial);
+});
 
 test("TtyEndpoint.open() reports a missing permission", async () => {
   // Root passes every check, so it gives up its identity first.

@@ -55,16 +55,20 @@ test("TtyEndpoint sets standard rates by name, so that stty shows them", async (
   }
 });
 
-test("TtyEndpoint sets a rate that has no name", async () => {
-  await using pty = await connect({ baudRate: 250000 });
-  const { stdout } = await python(
-    `import fcntl, os, struct, sys
+test(
+  "TtyEndpoint sets a rate that has no name",
+  { ignore: lacksPython },
+  async () => {
+    await using pty = await connect({ baudRate: 250000 });
+    const { stdout } = await python(
+      `import fcntl, os, struct, sys
 fd = os.open(sys.argv[1], os.O_RDWR | os.O_NOCTTY)
 print(*struct.unpack("36x2I", fcntl.ioctl(fd, 0x802C542A, bytes(44))))`,
-    pty.path,
-  ).done;
-  assertEquals(stdout, "250000 250000\n");
-}, lacksPython);
+      pty.path,
+    ).done;
+    assertEquals(stdout, "250000 250000\n");
+  },
+);
 
 test("TtyEndpoint takes any settings on a pty", async () => {
   await using pty = await connect({
