@@ -4,7 +4,7 @@ import { decode as decodeInJs } from "jpeg-js";
 import type { JpegHeader } from "./_jpeg.ts";
 import { checkedPicture, type Picture, WasmDecoder } from "./_wasm_decoder.ts";
 import type { Pixbuf } from "./pixbuf.ts";
-import { corrupt } from "./pixbuf_error.ts";
+import { loadError } from "./pixbuf_error.ts";
 
 /** The warnings with which libjpeg makes up the pixels that it cannot read. */
 const LOST_PIXELS = /premature end|bad Huffman code|instead of RST/i;
@@ -36,6 +36,12 @@ function decodeCmyk(file: Uint8Array, { width, height }: JpegHeader): Picture {
       maxMemoryUsageInMB: 1 + megapixels * 32,
     });
   } catch (cause) {
-    throw corrupt("JPEG", "the codec cannot decode its CMYK", { cause });
+    // It does not guess whether CMYK without Adobe's marker is inverted.
+    const code = /unsupported color/i.test(`${cause}`)
+      ? "unsupported"
+      : "corrupt";
+    throw loadError("JPEG", code, "the codec cannot decode its CMYK", {
+      cause,
+    });
   }
 }

@@ -167,6 +167,7 @@ class PngParser {
 
   *#data(type: string, length: number): Generator<void> {
     const input = this.#input;
+    const start = input.position - 8;
     if (type === "fdAT") {
       if (length < 4) throw corrupt("PNG", "an fdAT chunk is too short");
       this.#checkSequence(viewOf(yield* input.read(4)));
@@ -179,7 +180,7 @@ class PngParser {
     }
     const { frame } = this.#open;
     if (!frame) return yield* input.skip(length);
-    frame.addData(input.position, input.position + length);
+    frame.addChunk(start, input.position + length, length);
     yield* input.skip(length, () => this.#output.updateFrame("partial"));
   }
 

@@ -1,5 +1,5 @@
 import { constants, inflateSync } from "node:zlib";
-import { concat } from "./_bytes.ts";
+import { tagOf, viewOf } from "./_bytes.ts";
 import { type Area, pixelsOf, putRow } from "./_pixels.ts";
 import type { PngHeader } from "./_png_header.ts";
 import { rowDecoder } from "./_png_rows.ts";
@@ -46,7 +46,10 @@ export class PngFrame implements PixbufFormatFrame {
   readonly #blend: boolean;
   readonly #input: PixbufFormatInput;
   readonly #header: PngHeader;
-  readonly #chunks: [start: number, end: number][] = [];
+  /** The span of its data chunks. A list of them could outgrow the file. */
+  #start = Infinity;
+  #end = 0;
+  #dataSize = 0;
   #finished = false;
 
   constructor(
@@ -63,14 +66,17 @@ export class PngFrame implements PixbufFormatFrame {
     this.#header = header;
   }
 
-  addData(start: number, end: number): void {
-    if (end > start) this.#chunks.push([start, end]);
+  /** Takes the chunk between two offsets, of which `size` bytes are data. */
+  addChunk(start: number, end: number, size: number): void {
+    this.#start = Math.min(this.#start, start);
+    this.#end = end;
+    this.#dataSize += size;
   }
 
   /** Ends the data, and refuses a frame whose size alone gives it away. */
   finish(): void {
     this.#finished = true;
-    const size = this.#chunks.reduce((sum, [from, to]) => sum + to - from, 0);
+    const size = this.#dataSize;
     const needed = inflatedSize(this.#passes());
     const plausible = size * MAX_INFLATION >= needed &&
       size <= needed + SPARE_BYTES;
@@ -112,8 +118,7 @@ export class PngFrame implements PixbufFormatFrame {
   }
 
   #inflate(needed: number): Uint8Array {
-    const parts = this.#chunks.map((span) => this.#input.subarray(...span));
-    const data = parts.length === 1 ? parts[0]! : concat(parts);
+    const data = joinData(this.#input.subarray(this.#start, this.#end));
     const reachable = data.length * MAX_INFLATION;
     const rows = this.#finished && reachable < needed
       ? new Uint8Array()
@@ -123,6 +128,22 @@ export class PngFrame implements PixbufFormatFrame {
     }
     return rows;
   }
+}
+
+/** Joins the data of the chunks of the first one's type, as far as they go. */
+function joinData(chunks: Uint8Array): Uint8Array {
+  const view = viewOf(chunks);
+  const type = view.getUint32(4);
+  const headerSize = tagOf(chunks.subarray(4, 8)) === "fdAT" ? 12 : 8;
+  const joined = new Uint8Array(chunks.length);
+  let size = 0;
+  for (let at = 0; at < chunks.length; at += 12 + view.getUint32(at)) {
+    if (view.getUint32(at + 4) !== type) continue;
+    const data = chunks.subarray(at + headerSize, at + 8 + view.getUint32(at));
+    joined.set(data, size);
+    size += data.length;
+  }
+  return joined.subarray(0, size);
 }
 
 function inflatedSize(passes: Pass[]): number {

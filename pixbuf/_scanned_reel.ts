@@ -35,13 +35,15 @@ function projectFrames(animation: PixbufAnimation): (index: number) => Pixbuf {
       pass = animation.frames()[Symbol.iterator]();
       shown = -1;
     }
-    while (shown < index) {
-      const next = pass.next();
-      if (next.done) break;
-      if (++shown < index) continue;
+    // If a frame throws, this makes the next call start again.
+    let position = shown;
+    shown = Infinity;
+    for (let next; position < index && !(next = pass.next()).done;) {
+      if (++position < index) continue;
       checkFrameSize(next.value.pixbuf, canvas);
       canvas.data.set(next.value.pixbuf.data);
     }
+    shown = position;
     return canvas;
   };
 }

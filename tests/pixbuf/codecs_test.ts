@@ -68,6 +68,13 @@ Deno.test("JPEG converts CMYK", async () => {
   );
 });
 
+Deno.test("JPEG does not guess at CMYK that lacks Adobe's marker", async () => {
+  await assertRefused(
+    patched(cmykJpeg([0, 0, 0, 0]), 6, "Other"),
+    "unsupported",
+  );
+});
+
 Deno.test("JPEG and WebP are turned by their EXIF orientation, unless told not to", async () => {
   for (const [index, expected] of TURNED.entries()) {
     const data = exif(index + 1, index % 2 === 0);

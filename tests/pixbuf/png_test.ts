@@ -95,7 +95,7 @@ Deno.test("PNG palettes take alpha from tRNS, and are black beyond their end", a
 Deno.test("PNG joins split data, and passes over damaged ancillary chunks", async () => {
   const parts = Array.from(frameData(dot(7)), (byte) => chunk("IDAT", byte));
   const text = patched(chunk("tEXt", "a\0b"), -1, 0);
-  assertEquals(await redFrames(png(DOT, text, chunk("IDAT"), parts)), [[7]]);
+  assertEquals(await redFrames(png(DOT, chunk("IDAT"), text, parts)), [[7]]);
 });
 
 Deno.test("PNG refuses a bad structure", async () => {
