@@ -137,6 +137,11 @@ export class Inbox {
     while (this.#held.size > 0) this.#deliver();
   }
 
+  dropHeld(): void {
+    this.#held.drain();
+    this.pump();
+  }
+
   /** Lets calls wait again, for a connection that is being opened. */
   expect(): void {
     this.#outcome = undefined;

@@ -190,6 +190,12 @@ export class Link {
     if (this.#isSocket()) this.inbox.discard(ignore);
   }
 
+  /** Drops unsent writes at the program's wish, so `onError` hears nothing. */
+  dropWrites(reason: Error): void {
+    this.#told = reason;
+    this.outbox.dropData(reason);
+  }
+
   /** Gives up the connection, and opens another or closes with the reason. */
   lose(reason?: EndpointError): void {
     if (!this.#connected) return;
@@ -383,7 +389,9 @@ export class Link {
             this.#transport,
             "close",
             "ETIMEDOUT",
-            `${this.outbox.bytes} queued bytes were dropped after ${timeout} ms without progress`,
+            `${
+              this.outbox.bytes || "the last"
+            } queued bytes were dropped after ${timeout} ms without progress`,
           ),
         ),
     );

@@ -119,6 +119,22 @@ export class Outbox {
     }
   }
 
+  /** Rejects the writes that carry data, as asked. The marks keep their turn. */
+  dropData(error: Error): void {
+    if (this.#sending?.rest) this.#sending = undefined;
+    this.#bytes = 0;
+    for (const write of this.#writes.drain()) {
+      if (!write.rest) {
+        this.#writes.push(write);
+        continue;
+      }
+      write.forget();
+      write.result.promise.catch(ignore);
+      write.result.reject(error);
+    }
+    this.#pump();
+  }
+
   #pump(): void {
     if (!this.#connected) return this.#host.waitingChanged();
     while (this.#connected && !this.#sending && !this.#pacer.resting) {
