@@ -23,7 +23,7 @@ export class Descriptor {
   #writer: Waiter | undefined;
   #readWanted = true;
 
-  /** Owns the descriptor that `open` returns. `open` may make system calls. */
+  /** Owns the descriptor that `open` returns. */
   constructor(open: () => number) {
     let fd;
     try {
@@ -77,6 +77,14 @@ export class Descriptor {
     if (wanted === this.#readWanted) return;
     this.#readWanted = wanted;
     if (this.#reader) this.#request();
+  }
+
+  /** Gives up the write that waits for room, if there is one. */
+  cancelWrite(reason: unknown): void {
+    if (!this.#writer) return;
+    this.#writer.reject(reason);
+    this.#writer = undefined;
+    this.#request();
   }
 
   /** Rejects the waiting calls, then gives the number to `release`. */

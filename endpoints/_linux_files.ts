@@ -20,20 +20,20 @@ const D_NAME_OFFSET = 19;
 
 /** The names in a folder. None if it is absent or hidden from this user. */
 export function listFolder(path: string): string[] {
-  const folder = libc.opendir(cString(path));
+  const folder = libc().opendir(cString(path));
   if (folder === null) return orIfAbsent([]);
   const names = [];
-  for (let entry; (entry = libc.readdir(folder)) !== null;) {
+  for (let entry; (entry = libc().readdir(folder)) !== null;) {
     names.push(Deno.UnsafePointerView.getCString(entry, D_NAME_OFFSET));
   }
-  libc.closedir(folder);
+  libc().closedir(folder);
   return names.filter((name) => name !== "." && name !== "..");
 }
 
 /** A path with its links resolved, if it exists. */
 export function realPath(path: string): string | undefined {
   const result = new Uint8Array(PATH_MAX);
-  if (libc.realpath(cString(path), result) === null) {
+  if (libc().realpath(cString(path), result) === null) {
     return orIfAbsent(undefined);
   }
   return new TextDecoder().decode(result.subarray(0, result.indexOf(0)));
@@ -55,14 +55,14 @@ export function readText(path: string): string {
 export function groupWithAccess(path: string): string | undefined {
   const { gid = 0, mode = 0 } = attempt(() => status(path)) ?? {};
   if (gid === 0 || (mode & S_IRGRP_IWGRP) !== S_IRGRP_IWGRP) return undefined;
-  const group = libc.getgrgid(gid);
+  const group = libc().getgrgid(gid);
   const name = group && new Deno.UnsafePointerView(group).getPointer(0);
   return name ? Deno.UnsafePointerView.getCString(name) : String(gid);
 }
 
 /** Makes a FIFO, unless something is at `path` already. */
 export function ensureFifo(path: string, permissions: number): void {
-  if (libc.mkfifo(cString(path), permissions) === 0) return;
+  if (libc().mkfifo(cString(path), permissions) === 0) return;
   const error = lastError();
   if (error.code !== "EEXIST") throw error;
 }
@@ -74,7 +74,7 @@ export function isFifoPath(path: string): boolean {
 /** `struct statx`, unlike `struct stat`, is the same on every architecture. */
 function status(path: string): { gid: number; mode: number } {
   const statx = new DataView(new ArrayBuffer(STATX_SIZE));
-  check(libc.statx(AT_FDCWD, cString(path), 0, STATX_BASIC_STATS, statx));
+  check(libc().statx(AT_FDCWD, cString(path), 0, STATX_BASIC_STATS, statx));
   return {
     gid: statx.getUint32(STX_GID, true),
     mode: statx.getUint16(STX_MODE, true),

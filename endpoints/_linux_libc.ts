@@ -1,76 +1,7 @@
-/** Loads the C library while something needs it, and reads its errors. */
+/** Loads the C library on first use, and reads its errors. */
 import { getSystemErrorName } from "node:util";
+import { HOT_SYMBOLS, SYMBOLS } from "./_linux_symbols.ts";
 import { SystemError } from "./_system_error.ts";
-
-// A `ssize_t` result is declared "i32", which spares a BigInt for each call; no
-// transfer here nears 2 GiB. Both supported ABIs pass variadic integers and
-// pointers as they pass fixed ones.
-const SYMBOLS = {
-  __errno_location: { parameters: [], result: "pointer" },
-  strerror: { parameters: ["i32"], result: "pointer" },
-
-  open: { parameters: ["buffer", "i32"], result: "i32" },
-  close: { parameters: ["i32"], result: "i32" },
-  closeOnThread: {
-    name: "close",
-    parameters: ["i32"],
-    result: "i32",
-    nonblocking: true,
-  },
-  read: { parameters: ["i32", "buffer", "usize"], result: "i32" },
-  write: { parameters: ["i32", "buffer", "usize"], result: "i32" },
-  fcntl: { parameters: ["i32", "i32", "i32"], result: "i32" },
-  flock: { parameters: ["i32", "i32"], result: "i32" },
-  getsockopt: {
-    parameters: ["i32", "i32", "i32", "buffer", "buffer"],
-    result: "i32",
-  },
-  shutdown: { parameters: ["i32", "i32"], result: "i32" },
-  pipe2: { parameters: ["buffer", "i32"], result: "i32" },
-  mkfifo: { parameters: ["buffer", "u32"], result: "i32" },
-
-  ioctl: { parameters: ["i32", "usize", "buffer"], result: "i32" },
-  ioctlValue: {
-    name: "ioctl",
-    parameters: ["i32", "usize", "usize"],
-    result: "i32",
-  },
-  tcdrain: { parameters: ["i32"], result: "i32", nonblocking: true },
-
-  epoll_create1: { parameters: ["i32"], result: "i32" },
-  epoll_ctl: { parameters: ["i32", "i32", "i32", "buffer"], result: "i32" },
-  epoll_wait: { parameters: ["i32", "buffer", "i32", "i32"], result: "i32" },
-  eventfd: { parameters: ["u32", "i32"], result: "i32" },
-  ppoll: {
-    parameters: ["buffer", "usize", "buffer", "pointer"],
-    result: "i32",
-  },
-  pollOnThread: {
-    name: "poll",
-    parameters: ["buffer", "usize", "i32"],
-    result: "i32",
-    nonblocking: true,
-  },
-
-  mq_open: { parameters: ["buffer", "i32", "u32", "buffer"], result: "i32" },
-  mq_unlink: { parameters: ["buffer"], result: "i32" },
-  mq_getattr: { parameters: ["i32", "buffer"], result: "i32" },
-  mq_send: { parameters: ["i32", "buffer", "usize", "u32"], result: "i32" },
-  mq_receive: {
-    parameters: ["i32", "buffer", "usize", "buffer"],
-    result: "i32",
-  },
-
-  statx: {
-    parameters: ["i32", "buffer", "i32", "u32", "buffer"],
-    result: "i32",
-  },
-  getgrgid: { parameters: ["u32"], result: "pointer" },
-  realpath: { parameters: ["buffer", "buffer"], result: "pointer" },
-  opendir: { parameters: ["buffer"], result: "pointer" },
-  readdir: { parameters: ["pointer"], result: "pointer" },
-  closedir: { parameters: ["pointer"], result: "i32" },
-} as const;
 
 // Before glibc 2.34 the message queues are in librt, and a look-up there also
 // finds everything in libc.
@@ -79,25 +10,34 @@ const LIBRARY = "librt.so.1";
 const EINTR = 4;
 const EAGAIN = 11;
 
-let library: Deno.DynamicLibrary<typeof SYMBOLS>;
+type Libc = Deno.DynamicLibrary<typeof SYMBOLS>["symbols"];
+
+let functions: Libc | undefined;
 let errno: Int32Array;
-let holders = 0;
 
-/** The C functions. They may be called only under {@link holdSystem}. */
-export let libc: Deno.DynamicLibrary<typeof SYMBOLS>["symbols"];
+/** The C functions. Throws where they cannot be had. */
+export function libc(): Libc {
+  return functions ??= load();
+}
 
-/** Makes system calls possible until the result is disposed. */
-export function holdSystem(): Disposable {
-  if (holders === 0) load();
-  holders++;
+/**
+ * Makes the calls of a transfer about four times as cheap, until the result is
+ * disposed. That takes milliseconds of compiling, and an open library, which a
+ * test's leak check would report if it were kept for good.
+ */
+export function speedUpCalls(): Disposable {
+  const plain = libc();
+  const library = Deno.dlopen(LIBRARY, HOT_SYMBOLS);
+  functions = { ...plain, ...library.symbols };
   return {
     [Symbol.dispose](): void {
-      if (--holders === 0) library.close();
+      functions = plain;
+      library.close();
     },
   };
 }
 
-function load(): void {
+function load(): Libc {
   const { os, arch } = globalThis.Deno?.build ?? { os: "this runtime" };
   if (os !== "linux" || (arch !== "x86_64" && arch !== "aarch64")) {
     throw new SystemError(
@@ -106,10 +46,10 @@ function load(): void {
     );
   }
   try {
-    library = Deno.dlopen(LIBRARY, SYMBOLS);
-    libc = library.symbols;
-    const location = libc.__errno_location()!;
+    const loaded = bindByAddress();
+    const location = loaded.__errno_location()!;
     errno = new Int32Array(Deno.UnsafePointerView.getArrayBuffer(location, 4));
+    return loaded;
   } catch (cause) {
     if (!(cause instanceof Deno.errors.NotCapable)) throw cause;
     const reason = "no permission to call the C library (run with --allow-ffi)";
@@ -117,11 +57,33 @@ function load(): void {
   }
 }
 
+/** The addresses outlast the library's handle, as Deno itself links to it. */
+function bindByAddress(): Libc {
+  const entries = Object.entries<Deno.ForeignFunction>(SYMBOLS);
+  const library = Deno.dlopen(
+    LIBRARY,
+    Object.fromEntries(
+      entries.map((
+        [key, { name = key }],
+      ) => [key, { name, type: "pointer" } as const]),
+    ),
+  );
+  const bound = entries.map(([key, definition]) => {
+    const address = library.symbols[key] as Deno.PointerObject<
+      typeof definition
+    >;
+    const pointer = new Deno.UnsafeFnPointer(address, definition);
+    return [key, pointer.call.bind(pointer)];
+  });
+  library.close();
+  return Object.fromEntries(bound);
+}
+
 /** The failure of the synchronous call that has just returned. */
 export function lastError(): SystemError {
   const number = errno[0]!;
   const code = getSystemErrorName(-number) ?? `errno ${number}`;
-  const text = Deno.UnsafePointerView.getCString(libc.strerror(number)!);
+  const text = Deno.UnsafePointerView.getCString(libc().strerror(number)!);
   const reason = text.charAt(0).toLowerCase() + text.slice(1);
   const remedy = code === "EMFILE" ? ' (raise the limit: "ulimit -n")' : "";
   return new SystemError(code, reason + remedy);

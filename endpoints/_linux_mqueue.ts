@@ -41,22 +41,25 @@ export function openQueue(
     attributes[MQ_MSGSIZE] = BigInt(maxMessageSize ?? DFLT_MSGSIZE);
   }
   const flags = openFlags(mode) | (creation ? O_CREAT : 0);
-  return clarify({
-    EINVAL: `the queue is larger than the system allows (see ${LIMITS})`,
-    ENOSPC: `there are too many queues (see ${LIMITS}/queues_max)`,
-    // Linux also gives this code when the user's queues exceed RLIMIT_MSGQUEUE.
-    EMFILE: "too many open files, or too much memory in queues " +
-      '(raise the limit: "ulimit -n" or "ulimit -q")',
-  }, () => check(libc.mq_open(cString(name), flags, permissions, attributes)));
+  return clarify(
+    {
+      EINVAL: `the queue is larger than the system allows (see ${LIMITS})`,
+      ENOSPC: `there are too many queues (see ${LIMITS}/queues_max)`,
+      // Linux also gives this code when the user's queues exceed RLIMIT_MSGQUEUE.
+      EMFILE: "too many open files, or too much memory in queues " +
+        '(raise the limit: "ulimit -n" or "ulimit -q")',
+    },
+    () => check(libc().mq_open(cString(name), flags, permissions, attributes)),
+  );
 }
 
 export function unlinkQueue(name: string): void {
-  check(libc.mq_unlink(cString(name)));
+  check(libc().mq_unlink(cString(name)));
 }
 
 export function queueAttributes(fd: number): MessageQueueAttributes {
   const attributes = new BigInt64Array(MQ_ATTR_LONGS);
-  check(libc.mq_getattr(fd, attributes));
+  check(libc().mq_getattr(fd, attributes));
   return {
     maxMessages: Number(attributes[MQ_MAXMSG]),
     maxMessageSize: Number(attributes[MQ_MSGSIZE]),
@@ -70,7 +73,7 @@ export function sendMessage(
   bytes: Uint8Array,
   priority: number,
 ): number | undefined {
-  const result = libc.mq_send(
+  const result = libc().mq_send(
     fd,
     bytes as BufferSource,
     BigInt(bytes.length),
@@ -87,7 +90,7 @@ export function receiveMessage(
   scratch: Uint8Array<ArrayBuffer>,
 ): { bytes: Uint8Array; priority: number } | undefined {
   const size = checkReady(
-    libc.mq_receive(fd, scratch, BigInt(scratch.length), priority),
+    libc().mq_receive(fd, scratch, BigInt(scratch.length), priority),
   );
   if (size === undefined) return undefined;
   return { bytes: scratch.slice(0, size), priority: priority[0]! };

@@ -22,7 +22,7 @@ const THREAD_TIMEOUT = 2000;
 /** What is true of a descriptor now, of `events`, a failure and a hang-up. */
 export function pollNow(fd: number, events: number): number {
   const pollfd = Int32Array.of(fd, events);
-  libc.ppoll(pollfd, 1n, new BigInt64Array(2), null);
+  libc().ppoll(pollfd, 1n, new BigInt64Array(2), null);
   return pollfd[1]! >>> 16;
 }
 
@@ -35,15 +35,15 @@ export class Poller {
   readonly #timespec = new BigInt64Array(2);
   readonly #counter = new Uint8Array(8);
   /** `struct epoll_event` in 32-bit words. Only x86_64 packs it. */
-  readonly #eventSize = Deno.build.arch === "x86_64" ? 3 : 4;
+  readonly #eventSize = globalThis.Deno?.build.arch === "x86_64" ? 3 : 4;
   readonly #dataOffset = this.#eventSize - 2;
   readonly #request = new Int32Array(this.#eventSize);
   readonly #events = new Int32Array(this.#eventSize * MAX_EVENTS);
 
   constructor() {
-    this.#epoll = check(libc.epoll_create1(EPOLL_CLOEXEC));
+    this.#epoll = check(libc().epoll_create1(EPOLL_CLOEXEC));
     try {
-      this.#alarm = check(libc.eventfd(0, EFD_CLOEXEC_NONBLOCK));
+      this.#alarm = check(libc().eventfd(0, EFD_CLOEXEC_NONBLOCK));
     } catch (error) {
       close(this.#epoll);
       throw error;
@@ -70,7 +70,7 @@ export class Poller {
   /** Takes the reports that are due, without waiting. */
   collect(report: (fd: number, events: number) => void): void {
     const events = this.#events;
-    const count = libc.epoll_wait(this.#epoll, events, MAX_EVENTS, 0);
+    const count = libc().epoll_wait(this.#epoll, events, MAX_EVENTS, 0);
     for (let index = 0; index < count; index++) {
       const start = index * this.#eventSize;
       report(events[start + this.#dataOffset]!, events[start]!);
@@ -80,7 +80,7 @@ export class Poller {
   /** Blocks this thread until a report is due. False after `nanoseconds`. */
   waitHere(nanoseconds: bigint): boolean {
     this.#timespec[1] = nanoseconds;
-    return libc.ppoll(this.#pollfds, 1n, this.#timespec, null) > 0;
+    return libc().ppoll(this.#pollfds, 1n, this.#timespec, null) > 0;
   }
 
   /**
@@ -88,7 +88,7 @@ export class Poller {
    * then for no reason. It keeps the process alive until then.
    */
   async waitOnThread(): Promise<void> {
-    await libc.pollOnThread(this.#pollfds, 2n, THREAD_TIMEOUT);
+    await libc().pollOnThread(this.#pollfds, 2n, THREAD_TIMEOUT);
     if (this.#pollfds[3]! >>> 16) read(this.#alarm, this.#counter);
   }
 
@@ -104,6 +104,6 @@ export class Poller {
   #control(operation: number, fd: number, events: number): number {
     this.#request[0] = events | EPOLLONESHOT;
     this.#request[this.#dataOffset] = fd;
-    return libc.epoll_ctl(this.#epoll, operation, fd, this.#request);
+    return libc().epoll_ctl(this.#epoll, operation, fd, this.#request);
   }
 }

@@ -64,13 +64,13 @@ export type Termios = Uint32Array<ArrayBuffer>;
 
 export function getTermios(fd: number): Termios {
   const termios = new Uint32Array(TERMIOS2_WORDS);
-  check(libc.ioctl(fd, TCGETS2, termios));
+  check(libc().ioctl(fd, TCGETS2, termios));
   return termios;
 }
 
 /** Takes effect at once. A driver drops what it cannot do without an error. */
 export function setTermios(fd: number, termios: Termios): void {
-  check(libc.ioctl(fd, TCSETS2, termios));
+  check(libc().ioctl(fd, TCSETS2, termios));
 }
 
 /** A copy of `base` that has `line` and passes every byte unchanged. */

@@ -57,12 +57,12 @@ const UNIX98_PTY_MAJOR_COUNT = 8;
 
 function get(fd: number, request: bigint, words = 1): Uint32Array<ArrayBuffer> {
   const result = new Uint32Array(words);
-  check(libc.ioctl(fd, request, result));
+  check(libc().ioctl(fd, request, result));
   return result;
 }
 
 function set(fd: number, request: bigint, words: ArrayLike<number>): void {
-  check(libc.ioctl(fd, request, Uint32Array.from(words)));
+  check(libc().ioctl(fd, request, Uint32Array.from(words)));
 }
 
 export function openPtyMaster(): number {
@@ -103,7 +103,7 @@ export function setModemLines(fd: number, signals: OutputSignals): void {
 
 /** Starting a break blocks until the output is sent: drain it first. */
 export function setBreak(fd: number, on: boolean): void {
-  check(libc.ioctlValue(fd, on ? TIOCSBRK : TIOCCBRK, 0n));
+  check(libc().ioctlValue(fd, on ? TIOCSBRK : TIOCCBRK, 0n));
 }
 
 export function getQueueSizes(fd: number): QueueSizes {
@@ -111,7 +111,7 @@ export function getQueueSizes(fd: number): QueueSizes {
 }
 
 export function discardQueue(fd: number, queue: keyof QueueSizes): void {
-  check(libc.ioctlValue(fd, TCFLSH, queue === "input" ? TCIFLUSH : TCOFLUSH));
+  check(libc().ioctlValue(fd, TCFLSH, queue === "input" ? TCIFLUSH : TCOFLUSH));
 }
 
 /**
@@ -119,7 +119,7 @@ export function discardQueue(fd: number, queue: keyof QueueSizes): void {
  * that failed or a process signal cut it short.
  */
 export async function waitUntilSent(fd: number): Promise<boolean> {
-  return await libc.tcdrain(fd) === 0;
+  return await libc().tcdrain(fd) === 0;
 }
 
 export function getErrorCounts(fd: number): ErrorCounts {

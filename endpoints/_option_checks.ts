@@ -18,8 +18,3 @@ export function checkBooleans(options: Record<string, unknown>): void {
     );
   }
 }
-
-export function checkPath(path: string): string {
-  if (typeof path === "string" && path !== "") return path;
-  throw new TypeError(`"path" must name a file: got ${JSON.stringify(path)}`);
-}

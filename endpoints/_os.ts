@@ -5,7 +5,7 @@
  */
 export { ensureFifo, groupWithAccess, isFifoPath } from "./_linux_files.ts";
 export * from "./_linux_io.ts";
-export { holdSystem } from "./_linux_libc.ts";
+export { speedUpCalls } from "./_linux_libc.ts";
 export * from "./_linux_mqueue.ts";
 export * from "./_linux_poller.ts";
 export * from "./_linux_ports.ts";

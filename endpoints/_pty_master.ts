@@ -65,7 +65,6 @@ export class PtyMaster extends FdEndpoint {
 
   #releaseKeeper(): void {
     if (this.#keeper === undefined) return;
-    using _system = os.holdSystem();
     os.close(this.#keeper);
     this.#keeper = undefined;
   }

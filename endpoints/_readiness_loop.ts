@@ -3,7 +3,7 @@
  * each would use up the few that Deno also needs for file I/O.
  */
 import { setImmediate } from "node:timers";
-import { holdSystem, Poller } from "./_os.ts";
+import { Poller, speedUpCalls } from "./_os.ts";
 
 /**
  * Handing a wait to another thread costs more than a quick peer takes to answer.
@@ -28,8 +28,8 @@ export interface ReadinessListener {
 export class ReadinessLoop {
   static #shared: ReadinessLoop | undefined;
 
-  readonly #system: Disposable;
-  readonly #poller: Poller;
+  readonly #poller = new Poller();
+  readonly #fastCalls = speedUpCalls();
   readonly #listeners = new Map<number, ReadinessListener>();
   /** The descriptors whose reports keep the process alive. */
   readonly #awaited = new Set<number>();
@@ -49,13 +49,6 @@ export class ReadinessLoop {
   }
 
   private constructor() {
-    this.#system = holdSystem();
-    try {
-      this.#poller = new Poller();
-    } catch (error) {
-      this.#system[Symbol.dispose]();
-      throw error;
-    }
     this.#ticker = setInterval(() => {
       for (const listener of this.#listeners.values()) listener.tick();
     }, TICK_INTERVAL);
@@ -66,12 +59,12 @@ export class ReadinessLoop {
   async leave(): Promise<void> {
     if (--this.#members > 0) return;
     ReadinessLoop.#shared = undefined;
+    this.#fastCalls[Symbol.dispose]();
     clearInterval(this.#ticker);
     if (this.#running) {
       await new Promise<void>((resolve) => this.#stopped = resolve);
     }
     this.#poller.close();
-    this.#system[Symbol.dispose]();
   }
 
   add(fd: number, listener: ReadinessListener): void {

@@ -2,7 +2,7 @@ import { abortable } from "./_abort.ts";
 import { Descriptor } from "./_descriptor.ts";
 import * as os from "./_os.ts";
 import { sleep } from "./_sleep.ts";
-import { attempt, clarify, SystemError } from "./_system_error.ts";
+import { attempt, clarify, hasCode, SystemError } from "./_system_error.ts";
 import {
   applySettings,
   restore,
@@ -47,8 +47,12 @@ export class SerialPort {
     if (lock && !os.tryLock(fd)) throw new SystemError("EBUSY", BUSY);
     this.#earlier = earlier;
     this.#hangUp = settings.hangUpOnClose;
-    if (!os.isPty(fd)) this.setModemLines(lines);
+    // The lines go first, to keep short the pulse that opening gave them, and
+    // again last, since a driver raises them when the rate leaves 0 baud.
+    const levels = os.isPty(fd) ? {} : lines;
+    this.setModemLines(levels);
     this.configure(settings);
+    this.setModemLines(levels);
   }
 
   configure(settings: TtySettings): void {
@@ -138,4 +142,14 @@ function openDevice(path: string): number {
         : `permission denied (add your user to the "${group}" group)`;
     },
   }, () => os.open(path, "read-write"));
+}
+
+export function disconnected(cause?: unknown): SystemError {
+  return new SystemError("EIO", "the device was disconnected", { cause });
+}
+
+/** After a hang-up, a terminal answers most calls with EIO. */
+export function orDisconnected(error: unknown): unknown {
+  const gone = hasCode(error, "EIO") || hasCode(error, "ENODEV");
+  return gone ? disconnected(error) : error;
 }

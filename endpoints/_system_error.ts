@@ -55,3 +55,17 @@ export function toEndpointError(
     ? failure(subject, operation, error.code, error.message, error)
     : explain(subject, operation, error);
 }
+
+/** Makes system calls for a user. Their failures name `subject`. */
+export function onBehalfOf<T>(
+  subject: unknown,
+  operation: EndpointOperation,
+  action: () => T,
+): T {
+  try {
+    return action();
+  } catch (error) {
+    if (!(error instanceof SystemError)) throw error;
+    throw toEndpointError(subject, operation, error);
+  }
+}

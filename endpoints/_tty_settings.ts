@@ -1,7 +1,11 @@
-/** A serial port's defaults, and checks of its settings. */
+/** A serial port's defaults, and checks of what it is asked to do. */
 import { checkInteger } from "./_check.ts";
 import { checkBooleans, checkChoice } from "./_option_checks.ts";
-import type { Rs485Options, TtySettings } from "./tty_options.ts";
+import type {
+  OutputSignals,
+  Rs485Options,
+  TtySettings,
+} from "./tty_options.ts";
 
 /** The kernel cuts a longer RS-485 delay to this many milliseconds. */
 const MAX_RS485_DELAY = 100;
@@ -15,7 +19,7 @@ export const DEFAULT_SETTINGS: Omit<TtySettings, "baudRate"> = {
   hangUpOnClose: true,
 };
 
-export const SETTING_NAMES = [
+const SETTING_NAMES = [
   "baudRate",
   "dataBits",
   "parity",
@@ -25,6 +29,22 @@ export const SETTING_NAMES = [
   "lowLatency",
   "rs485",
 ] as const;
+
+const SIGNAL_NAMES = ["dataTerminalReady", "requestToSend", "break"];
+
+/** A misspelt name would otherwise change nothing, and say nothing. */
+export function checkSettingNames(changes: Partial<TtySettings>): void {
+  for (const name of Object.keys(changes)) {
+    checkChoice<string>("setting", name, [...SETTING_NAMES]);
+  }
+}
+
+export function checkSignals(signals: OutputSignals): void {
+  for (const name of Object.keys(signals)) {
+    checkChoice("signal", name, SIGNAL_NAMES);
+  }
+  checkBooleans({ ...signals });
+}
 
 /** A checked copy of `base` with the settings that `changes` gives. */
 export function mergeSettings(

@@ -54,10 +54,7 @@ export class FdEndpoint extends DescriptorEndpoint {
     this.fd = checkInteger("fd", fd, 0, 2 ** 31 - 1);
     this.#owned = closeFd ?? fd > STDERR;
     // Without permission or a valid descriptor, it is the open that says so.
-    attempt(() => {
-      using _system = os.holdSystem();
-      this.#inspect();
-    });
+    attempt(() => this.#inspect());
   }
 
   /** Sends what is queued, then closes the descriptor, even if never used. */
@@ -65,10 +62,7 @@ export class FdEndpoint extends DescriptorEndpoint {
     await super.close(options);
     if (!this.#owned || this.#spent || this.state !== "closed") return;
     this.#spent = CLOSED_FOR_GOOD;
-    attempt(() => {
-      using _system = os.holdSystem();
-      os.close(this.fd);
-    });
+    attempt(() => os.close(this.fd));
   }
 
   /** Such as `"fd 3"`. */
@@ -79,11 +73,8 @@ export class FdEndpoint extends DescriptorEndpoint {
   /** @internal */
   protected openDescriptor(): Descriptor {
     if (this.#spent) throw new SystemError("EBADF", this.#spent);
-    {
-      // Checked first, or the readiness loop could be given the free number.
-      using _system = os.holdSystem();
-      this.#inspect();
-    }
+    // Checked first, or the readiness loop could be given the free number.
+    this.#inspect();
     return new Descriptor(() => {
       if (!this.#owned) return os.duplicate(this.fd);
       this.#spent = CLOSED_FOR_GOOD;
@@ -103,7 +94,7 @@ export class FdEndpoint extends DescriptorEndpoint {
 
   #inspect(): void {
     const { fd } = this;
-    const access = attempt(() => os.accessMode(fd));
+    const access = os.accessMode(fd);
     if (access === undefined) {
       this.#spent = "it is not an open descriptor";
       throw new SystemError("EBADF", this.#spent);

@@ -1,5 +1,5 @@
 import { findPorts } from "./_os.ts";
-import { withSystem } from "./_with_system.ts";
+import { onBehalfOf } from "./_system_error.ts";
 
 /** A serial port. What the system does not know of it is left out. */
 export interface PortInfo {
@@ -36,7 +36,7 @@ export interface PortInfo {
  */
 export function listPorts(): Promise<PortInfo[]> {
   return Promise.try(() =>
-    withSystem("the list of serial ports", findPorts).sort((a, b) =>
+    onBehalfOf("the list of serial ports", "open", findPorts).sort((a, b) =>
       a.path.localeCompare(b.path, "en", { numeric: true })
     )
   );

@@ -3,11 +3,12 @@ import { Descriptor } from "./_descriptor.ts";
 import { DescriptorEndpoint } from "./_descriptor_endpoint.ts";
 import { checkBooleans, checkChoice } from "./_option_checks.ts";
 import * as os from "./_os.ts";
-import { clarify, SystemError, toEndpointError } from "./_system_error.ts";
-import { withSystem } from "./_with_system.ts";
+import { clarify, onBehalfOf, SystemError } from "./_system_error.ts";
 import type { AccessMode } from "./access_mode.ts";
 import { Data } from "./data.ts";
 import type { AbortOptions, EndpointOptions } from "./endpoint_options.ts";
+
+const NO_QUEUE = "no such message queue";
 
 /** Options for {@linkcode MessageQueueEndpoint}. */
 export interface MessageQueueEndpointOptions extends EndpointOptions {
@@ -79,17 +80,15 @@ export class MessageQueueEndpoint extends DescriptorEndpoint {
   /** Removes a queue's name. Whoever has the queue open can go on using it. */
   static unlink(name: string): void {
     const unlink = (): void => os.unlinkQueue(checkName(name));
-    withSystem(name, () => clarify({ ENOENT: NO_QUEUE }, unlink), "state");
+    onBehalfOf(name, "state", () => clarify({ ENOENT: NO_QUEUE }, unlink));
   }
 
   /** Gives the queue's limits, and how many messages it holds. */
   async getAttributes(options?: AbortOptions): Promise<MessageQueueAttributes> {
     await this.ensureOpen("state", options?.signal);
-    try {
-      return os.queueAttributes(this.descriptor.fd);
-    } catch (error) {
-      throw toEndpointError(this, "state", error);
-    }
+    const ask = (): MessageQueueAttributes =>
+      os.queueAttributes(this.descriptor.fd);
+    return onBehalfOf(this, "state", ask);
   }
 
   /** The name. */
@@ -137,8 +136,6 @@ export class MessageQueueEndpoint extends DescriptorEndpoint {
     return os.sendMessage(fd, bytes, priority);
   }
 }
-
-const NO_QUEUE = "no such message queue";
 
 function checkName(name: string): string {
   if (typeof name === "string" && /^\/[^/\0]+$/.test(name)) return name;

@@ -1,5 +1,5 @@
 import { close, createPipe } from "./_os.ts";
-import { withSystem } from "./_with_system.ts";
+import { onBehalfOf } from "./_system_error.ts";
 import type { EndpointOptions } from "./endpoint_options.ts";
 import { FdEndpoint } from "./fd_endpoint.ts";
 
@@ -27,7 +27,7 @@ export interface Pipe extends AsyncDisposable {
 export function openPipe(
   options: Omit<EndpointOptions, "reconnect"> = {},
 ): Pipe {
-  const [reader, writer] = withSystem("pipe", () => {
+  const [reader, writer] = onBehalfOf("a new pipe", "open", () => {
     const ends = createPipe();
     try {
       return ends.map((fd) =>

@@ -1,5 +1,5 @@
 import { PtyMaster } from "./_pty_master.ts";
-import { withSystem } from "./_with_system.ts";
+import { onBehalfOf } from "./_system_error.ts";
 import type { EndpointOptions } from "./endpoint_options.ts";
 import type { FdEndpoint } from "./fd_endpoint.ts";
 
@@ -27,7 +27,11 @@ export interface Pty extends AsyncDisposable {
  * ```
  */
 export function openPty(options: Omit<EndpointOptions, "reconnect"> = {}): Pty {
-  const master = withSystem("a new pty", () => PtyMaster.create(options));
+  const master = onBehalfOf(
+    "a new pty",
+    "open",
+    () => PtyMaster.create(options),
+  );
   return {
     master,
     path: master.path,

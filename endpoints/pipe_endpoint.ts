@@ -1,7 +1,7 @@
-import { checkInteger } from "./_check.ts";
+import { checkInteger, checkPath } from "./_check.ts";
 import { Descriptor } from "./_descriptor.ts";
 import { DescriptorEndpoint } from "./_descriptor_endpoint.ts";
-import { checkBooleans, checkChoice, checkPath } from "./_option_checks.ts";
+import { checkBooleans, checkChoice } from "./_option_checks.ts";
 import * as os from "./_os.ts";
 import { readPipeChunk } from "./_read_chunk.ts";
 import { sleep } from "./_sleep.ts";
@@ -77,7 +77,6 @@ export class PipeEndpoint extends DescriptorEndpoint {
 
   /** @internal */
   protected async openDescriptor(signal: AbortSignal): Promise<Descriptor> {
-    using _system = os.holdSystem();
     while (true) {
       try {
         return new Descriptor(() => this.#openFifo());

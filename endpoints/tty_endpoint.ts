@@ -1,23 +1,27 @@
 import { ignore } from "./_abort.ts";
-import { checkDelay } from "./_check.ts";
+import { checkDelay, checkPath } from "./_check.ts";
 import type { Descriptor } from "./_descriptor.ts";
 import { DescriptorEndpoint } from "./_descriptor_endpoint.ts";
+import { failure } from "./_failure.ts";
+import { inTurn } from "./_in_turn.ts";
 import { links } from "./_internals.ts";
-import { checkBooleans, checkChoice, checkPath } from "./_option_checks.ts";
+import type { Link } from "./_link.ts";
+import { checkBooleans } from "./_option_checks.ts";
 import * as os from "./_os.ts";
 import { readChunk } from "./_read_chunk.ts";
-import { NO_MODEM_LINES, SerialPort } from "./_serial_port.ts";
+import {
+  disconnected,
+  NO_MODEM_LINES,
+  orDisconnected,
+  SerialPort,
+} from "./_serial_port.ts";
 import { sleep } from "./_sleep.ts";
+import { clarify, toEndpointError } from "./_system_error.ts";
 import {
-  clarify,
-  hasCode,
-  SystemError,
-  toEndpointError,
-} from "./_system_error.ts";
-import {
+  checkSettingNames,
+  checkSignals,
   DEFAULT_SETTINGS,
   mergeSettings,
-  SETTING_NAMES,
 } from "./_tty_settings.ts";
 import type { Data } from "./data.ts";
 import type { AbortOptions, CloseOptions } from "./endpoint_options.ts";
@@ -56,6 +60,7 @@ export class TtyEndpoint extends DescriptorEndpoint {
   override readonly type: string = "tty";
   /** The device's path. */
   readonly path: string;
+  readonly #link: Link = links.get(this)!;
   readonly #lock: boolean;
   readonly #initialLines: OutputSignals;
   #settings: TtySettings;
@@ -85,9 +90,7 @@ export class TtyEndpoint extends DescriptorEndpoint {
    */
   configure(changes: Partial<TtySettings>): Promise<void> {
     return Promise.try(() => {
-      for (const name of Object.keys(changes)) {
-        checkChoice<string>("setting", name, [...SETTING_NAMES]);
-      }
+      checkSettingNames(changes);
       const settings = mergeSettings(this.#settings, changes);
       if (this.#connected) this.#use((port) => port.configure(settings));
       this.#settings = settings;
@@ -104,11 +107,8 @@ export class TtyEndpoint extends DescriptorEndpoint {
     signals: OutputSignals,
     options?: AbortOptions,
   ): Promise<void> {
-    const { dataTerminalReady, requestToSend, break: inBreak } = signals;
-    for (const name of Object.keys(signals)) {
-      checkChoice("signal", name, OUTPUT_SIGNALS);
-    }
-    checkBooleans({ dataTerminalReady, requestToSend, break: inBreak });
+    checkSignals(signals);
+    const { break: inBreak } = signals;
     await this.ensureOpen("state", options?.signal);
     this.#use((port) => port.setModemLines(signals));
     if (inBreak === undefined) return;
@@ -130,7 +130,7 @@ export class TtyEndpoint extends DescriptorEndpoint {
 
   /** Resolves once the earlier writes have left the wire. Later ones wait. */
   drain(options?: AbortOptions): Promise<void> {
-    const { onProgress } = links.get(this)!.outbox;
+    const { onProgress } = this.#link.outbox;
     return this.#inTurn(
       (port, signal) => port.drain(signal, () => onProgress.emit()),
       options,
@@ -146,6 +146,11 @@ export class TtyEndpoint extends DescriptorEndpoint {
       if (input) os.discardQueue(descriptor.fd, "input");
       if (output) os.discardQueue(descriptor.fd, "output");
     });
+    if (input) this.#link.inbox.dropHeld();
+    if (!output) return;
+    const reason = failure(this, "write", "ECANCELED", "discard() dropped it");
+    this.descriptor.cancelWrite(reason);
+    this.#link.dropWrites(reason);
   }
 
   /** Counts the bytes in the driver. Those before it are `queuedBytes`. */
@@ -247,35 +252,15 @@ export class TtyEndpoint extends DescriptorEndpoint {
     );
   }
 
-  /** Runs `action` in the queue of writes. Its failure is the caller's alone. */
   async #inTurn(
     action: (port: SerialPort, signal: AbortSignal) => void | Promise<void>,
-    { signal }: AbortOptions = {},
+    options?: AbortOptions,
   ): Promise<void> {
-    signal?.throwIfAborted();
-    const link = links.get(this)!;
-    link.admit("write");
-    const over = new AbortController();
-    let outcome: Promise<void> | undefined;
-    const run = (): Promise<void> => {
-      outcome = Promise.try(action, this.#port, over.signal);
-      return outcome.catch(ignore);
-    };
-    await link.outbox.push(undefined, run, signal).finally(() => over.abort());
-    await outcome?.catch((error) => {
-      throw toEndpointError(this, "write", orDisconnected(error));
-    });
+    const { error } = await inTurn(
+      this.#link,
+      (signal) => action(this.#port, signal),
+      options?.signal,
+    );
+    if (error) throw toEndpointError(this, "write", orDisconnected(error));
   }
-}
-
-const OUTPUT_SIGNALS = ["dataTerminalReady", "requestToSend", "break"];
-
-function disconnected(cause?: unknown): SystemError {
-  return new SystemError("EIO", "the device was disconnected", { cause });
-}
-
-/** After a hang-up, a terminal answers most calls with EIO. */
-function orDisconnected(error: unknown): unknown {
-  const gone = hasCode(error, "EIO") || hasCode(error, "ENODEV");
-  return gone ? disconnected(error) : error;
 }

@@ -1,5 +1,5 @@
 /** What the descriptor endpoints do to the process as a whole. */
-import { assertEquals, assertLess, assertMatch } from "@std/assert";
+import { assertEquals, assertMatch } from "@std/assert";
 import { tempDir } from "../_support.ts";
 import { connect, readText, script, test } from "./_support.ts";
 
@@ -41,7 +41,7 @@ test("Descriptor endpoints say that another system is not supported", async () =
   );
 });
 
-test("64 waiting ports leave file I/O working and the process asleep", async () => {
+test("64 waiting ports leave file I/O working", async () => {
   await using stack = new AsyncDisposableStack();
   const ptys = [];
   for (let count = 0; count < 64; count++) {
@@ -53,24 +53,29 @@ test("64 waiting ports leave file I/O working and the process asleep", async () 
   const names = ptys.map((_, index) => String(index).padStart(2));
   ptys.forEach(({ master }, index) => master.write(names[index]!));
   assertEquals(await Promise.all(answers), names);
+});
 
-  // A load on the machine changes times, but not how often a process wakes.
-  const wakings = await script(
+test("64 waiting ports let the process sleep", async () => {
+  // Start-up work ends at no fixed time, so it waits for a quiet stretch. A loop
+  // that spins or polls would never leave one.
+  const printed = await script(
     `import process from "node:process";
     for (let count = 0; count < 64; count++) { ${PORT} await port.start(); }
-    const before = process.resourceUsage();
-    await new Promise((resolve) => setTimeout(resolve, 500));
-    const after = process.resourceUsage();
-    console.log(
-      after.voluntaryContextSwitches - before.voluntaryContextSwitches,
-      (after.userCPUTime + after.systemCPUTime - before.userCPUTime - before.systemCPUTime) / 1000,
-    );
+    for (let tries = 0; tries < 200; tries++) {
+      const before = process.resourceUsage();
+      await new Promise((resolve) => setTimeout(resolve, 200));
+      const after = process.resourceUsage();
+      const used = (name) => after[name] - before[name];
+      const cpuMs = (used("userCPUTime") + used("systemCPUTime")) / 1000;
+      if (cpuMs < 10 && used("voluntaryContextSwitches") < 10) {
+        console.log("quiet");
+        break;
+      }
+    }
     Deno.exit();`,
     ["-A"],
   );
-  const [switches, cpu] = wakings.split(" ").map(Number);
-  assertLess(switches!, 200);
-  assertLess(cpu!, 125);
+  assertEquals(printed, "quiet");
 });
 
 test("The process exits once nothing waits, with ports closed or open", async () => {

@@ -151,6 +151,26 @@ test("TtyEndpoint.discard() drops the input that was not read", async () => {
   assertEquals(await readText(port, 5), "fresh");
 });
 
+test("TtyEndpoint.discard() also drops what the endpoint itself holds", async () => {
+  await using pty = await connect();
+  const { port, master } = pty;
+  await master.write("stale");
+  await until(async () => (await port.getQueueSizes()).input === 5);
+  await port.read({ maxBytes: 1 });
+  await port.write(new Uint8Array(60_000), { block: false });
+  const dropped = assertFails(() => port.write("never"), "ECANCELED");
+  const drained = port.drain();
+  await port.discard();
+  await Promise.all([dropped, drained]);
+  assertEquals([port.state, port.queuedBytes], ["open", 0]);
+  await master.write("fresh");
+  assertEquals(await readText(port, 5), "fresh");
+  await port.write("!");
+  let text = "";
+  while (!text.endsWith("!")) text += (await master.read())!.text();
+  assertEquals(text.replaceAll("\0", ""), "!");
+});
+
 test("TtyEndpoint.close() sends what is queued, and times out on a stalled line", async () => {
   await using pty = await connect();
   const bytes = noise(200_000);

@@ -6,7 +6,7 @@ import {
   assertStringIncludes,
 } from "@std/assert";
 import { listPorts } from "@patchbay/core/endpoints";
-import { exists } from "../_support.ts";
+import { exists, Program } from "../_support.ts";
 import {
   ALL_BYTES,
   assertFails,
@@ -150,6 +150,14 @@ test("16550: DTR and RTS follow the options on opening and closing", async () =>
     await port.close();
     assertEquals(outputLines(), hangUpOnClose ? 0 : MCR_DTR);
   }
+});
+
+test("16550: the initial levels hold on a port that was left at 0 baud", async () => {
+  await new Program("stty", ["-F", UART, "0"]).done;
+  await using port = await open(UART, { dataTerminalReady: false });
+  assertEquals(outputLines(), MCR_RTS);
+  await port.close();
+  await stty(UART, "9600");
 });
 
 test("16550: a break holds the line, and ends on time, abort or close", async () => {
