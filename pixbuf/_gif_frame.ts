@@ -75,34 +75,14 @@ export class GifFrame implements PixbufFormatFrame {
         if (row >= rows) continue;
         const end = Math.min(from + columns, decoded.length);
         const to = (y + row) * canvas.width + x;
-        if (transparent < 0) {
-          paintOpaque(indices, from, end, palette, pixels, to);
-        } else paintKeyed(indices, from, end, palette, pixels, to, transparent);
+        paintRow(indices, from, end, palette, pixels, to, transparent);
       }
     }
   }
 }
 
-function paintOpaque(
-  indices: DataView,
-  from: number,
-  end: number,
-  palette: Int32Array,
-  pixels: Int32Array,
-  to: number,
-): void {
-  for (; from + 4 <= end; from += 4, to += 4) {
-    const four = indices.getInt32(from, true);
-    pixels[to] = palette[four & 255]!;
-    pixels[to + 1] = palette[four >> 8 & 255]!;
-    pixels[to + 2] = palette[four >> 16 & 255]!;
-    pixels[to + 3] = palette[four >>> 24]!;
-  }
-  while (from < end) pixels[to++] = palette[indices.getUint8(from++)]!;
-}
-
-/** Passes over transparent runs four pixels at a time. */
-function paintKeyed(
+/** Goes four pixels at a time, which passes quickly over transparent runs. */
+function paintRow(
   indices: DataView,
   from: number,
   end: number,
@@ -114,7 +94,7 @@ function paintKeyed(
   const allTransparent = Math.imul(transparent, 0x01010101);
   for (; from + 4 <= end; from += 4, to += 4) {
     const four = indices.getInt32(from, true);
-    if (four === allTransparent) continue;
+    if (transparent >= 0 && four === allTransparent) continue;
     const a = four & 255, b = four >> 8 & 255;
     const c = four >> 16 & 255, d = four >>> 24;
     if (a !== transparent) pixels[to] = palette[a]!;

@@ -27,6 +27,8 @@ async function* pictures(
 ): AsyncGenerator<Pixbuf> {
   signal?.throwIfAborted();
   const timeline = new Timeline(reel, 0);
+  // Decoded before the clock starts, so that it gets its whole delay.
+  const first = reel.count > 0 ? timeline.pixbuf : undefined;
   const start = performance.now();
   let time = 0;
   // A timer that has fired proves that its time has come, even where it is a
@@ -36,15 +38,15 @@ async function* pictures(
     time = Math.max(time, atLeast, performance.now() - start);
     return timeline.advance(time * speed);
   };
-  for (let changed = reel.count > 0;;) {
-    if (changed) yield timeline.pixbuf;
+  if (first) yield first;
+  while (true) {
     const late = advance(0);
     const { delayTime } = timeline;
     if (!late && delayTime < 0 && !reel.arrival) return;
     // Even when late, pause, or a slow viewer would starve the event loop.
     const wait = late ? 0 : delayTime > 0 ? delayTime / speed : Infinity;
     const waited = await pause(wait, reel.arrival?.onChanged, signal);
-    changed = advance(time + waited) || late;
+    if (advance(time + waited) || late) yield timeline.pixbuf;
   }
 }
 

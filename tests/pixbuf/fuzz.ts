@@ -92,9 +92,10 @@ if (import.meta.main) {
     const result = await fuzz(files[seed % files.length]!, seed);
     outcomes[result] = (outcomes[result] ?? 0) + 1;
     slowestMs = Math.max(slowestMs, performance.now() - start);
-    if (seed % 100 === 0) {
-      peakBytes = Math.max(peakBytes, Deno.memoryUsage().rss);
-    }
+    if (seed % 100 > 0) continue;
+    peakBytes = Math.max(peakBytes, Deno.memoryUsage().rss);
+    // node:zlib frees a stream that has failed on the event loop's next turn.
+    await new Promise((resolve) => setTimeout(resolve));
   }
   console.log({ outcomes, slowestMs, peakBytes });
 }
