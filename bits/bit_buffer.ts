@@ -77,16 +77,16 @@ export class BitBuffer {
     this.#lsb = checkBitOrder(bitOrder) === "lsb";
     if (growth !== undefined) this.growth = growth;
     this.#maxSize = checkMaxSize(maxSize ?? DEFAULT_MAX_SIZE);
-    if (typeof init === "number") {
-      this.#checkSize(checkInteger("a size", init));
-      this.#memory = new Memory(new Uint8Array(init), true);
-      return;
-    }
-    checkBytes("a buffer's data", init);
+    const owned = copy || typeof init === "number";
+    if (typeof init === "number") checkInteger("a size", init);
+    else checkBytes("a buffer's data", init);
+    const size = typeof init === "number" ? init : init.length;
     // The default limit guards allocations, and borrowing makes none.
-    if (!copy) this.#maxSize = maxSize ?? Math.max(this.#maxSize, init.length);
-    this.#checkSize(init.length);
-    this.#memory = new Memory(copy ? new Uint8Array(init) : init, copy);
+    if (!owned) this.#maxSize = maxSize ?? Math.max(this.#maxSize, size);
+    this.#checkSize(size);
+    const bytes = owned ? new Uint8Array(init as number) : init as Uint8Array;
+    this.#memory = new Memory(bytes, owned);
+    this.#words.start(bytes);
   }
 
   /** The bytes themselves. Ask again after the size or location changes. */
@@ -179,7 +179,7 @@ export class BitBuffer {
   setUint(offset: number, bits: number, value: number): void {
     if (
       this.#words.cover(offset, bits) && typeof value === "number" &&
-      value << -bits >>> -bits === value
+      value << 32 - bits >>> 32 - bits === value
     ) {
       this.#words.set(offset, bits, this.#lsb, value);
       this.#onDataChanged?.emit();
@@ -190,9 +190,9 @@ export class BitBuffer {
   setInt(offset: number, bits: number, value: number): void {
     if (
       this.#words.cover(offset, bits) && typeof value === "number" &&
-      value << -bits >> -bits === value
+      value << 32 - bits >> 32 - bits === value
     ) {
-      this.#words.set(offset, bits, this.#lsb, value & -1 >>> -bits);
+      this.#words.set(offset, bits, this.#lsb, value & -1 >>> 32 - bits);
       this.#onDataChanged?.emit();
     } else this.#setNumber(offset, bits, value, true);
   }
@@ -375,7 +375,7 @@ export class BitBuffer {
   #replace(bytes: Uint8Array, copy: boolean): number {
     const { view, size } = this.#memory;
     this.#memory = new Memory(copy ? new Uint8Array(bytes) : bytes, copy);
-    this.#words.close();
+    this.#words.start(this.#memory.bytes);
     const stays = !copy && bytes.buffer === view.buffer &&
       bytes.byteOffset === view.byteOffset;
     return DATA | (size === this.size ? 0 : SIZE) | (stays ? 0 : LOCATION);

@@ -7,7 +7,7 @@ const { BitView } = peer("bit-buffer");
 
 const SIZE = 65_536;
 const FIELDS = 4096;
-const PASSES = 500;
+const PASSES = 100;
 const random = seeded(5);
 const noise = () => Uint8Array.from({ length: SIZE }, () => random(256));
 
@@ -30,7 +30,11 @@ async function fields(bitOrder: BitOrder): Promise<void> {
   const ours = new BitBuffer(bytes, { bitOrder });
   const theirs = new BitView(bytes.buffer);
   theirs.bigEndian = bitOrder === "msb";
-  const options = { unit: "fields/s", rounds: 9, targets: { "bit-buffer": 2 } };
+  const options = {
+    unit: "fields/s",
+    rounds: 31,
+    targets: { "bit-buffer": 2 },
+  };
   const repeated = (pass: () => unknown) =>
     rate(FIELDS * PASSES, () => {
       for (let i = 0; i < PASSES; i++) pass();
@@ -88,8 +92,8 @@ async function pack(): Promise<void> {
   const packAt = (offset: number) => () =>
     buffer.pack(source, { offset, bits: SIZE * 8 });
   await compare("Copying 64 KiB", {
-    "BitBuffer.pack, aligned": copies(20_000, packAt(64)),
-    "Uint8Array.set": copies(20_000, () => target.set(source, 8)),
-    "BitBuffer.pack, unaligned": copies(500, packAt(3)),
-  }, { unit: "bytes/s", rounds: 9, targets: { "Uint8Array.set": 0.9 } });
+    "BitBuffer.pack, aligned": copies(2000, packAt(64)),
+    "Uint8Array.set": copies(2000, () => target.set(source, 8)),
+    "BitBuffer.pack, unaligned": copies(200, packAt(3)),
+  }, { unit: "bytes/s", rounds: 31, targets: { "Uint8Array.set": 0.9 } });
 }

@@ -73,16 +73,16 @@ export async function benchLayouts(): Promise<void> {
     deepStrictEqual(interpreted.decode(message), generated.decode(message));
   }
 
-  const theirs = over(messages, 50, (bytes) => parser.parse(bytes));
+  const theirs = over(messages, 20, (bytes) => parser.parse(bytes));
   const decoding = (title: string, ours: typeof generated, target: number) =>
     compare(`Decoding a 16-field AIS report: ${title}`, {
       "Layout.decode": over(
         messages,
-        target * 50,
+        target * 20,
         (bytes) => ours.decode(bytes),
       ),
       "binary-parser": theirs,
-    }, { unit: "reports/s", rounds: 9, targets: { "binary-parser": target } });
+    }, { unit: "reports/s", rounds: 31, targets: { "binary-parser": target } });
 
   await decoding("generated code", generated, 18);
   await decoding("interpreter", interpreted, 2);
