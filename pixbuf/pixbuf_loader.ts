@@ -128,15 +128,14 @@ export class PixbufLoader implements Disposable {
   [Symbol.dispose](): void {
     if (this.#closing || this.#closed) return;
     this.#input.ended = true;
-    if (this.#complete) this.#markClosed();
-    else {this.#fail(
-        loadError("image", "incomplete", "the loader was disposed"),
-      );}
+    if (this.#complete) return this.#markClosed();
+    this.#fail(loadError("image", "incomplete", "the loader was disposed"));
   }
 
   async #finish(): Promise<PixbufAnimation> {
     this.#input.ended = true;
     await this.#resume();
+    this.#throwIfFailed();
     this.#markClosed();
     return this.#animation!;
   }

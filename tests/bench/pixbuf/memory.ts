@@ -21,7 +21,7 @@ async function play(path: string): Promise<unknown> {
 
 const [path] = Deno.args as [string];
 // The first pass compiles the code, which is not the animation's memory.
-const held = [await play(path)];
+await play(path);
 const before = await heldBytes();
-held.push(await play(path));
-console.log(String(await heldBytes() - before), held.length);
+Object.assign(globalThis, { held: await play(path) });
+console.log(String(await heldBytes() - before));
