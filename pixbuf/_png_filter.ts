@@ -68,17 +68,16 @@ function undoPaeth(row: Uint8Array, above: Uint8Array, step: number): void {
   }
 }
 
-/** The spec's predictor, by masks: in a photograph its branches are random. */
+/**
+ * Which of a, b and c is nearest to a + b - c. It selects by masks, because in
+ * a photograph the spec's branches are random.
+ */
 export function paeth(a: number, b: number, c: number): number {
-  const pa = abs(b - c);
-  const pb = abs(a - c);
-  const pc = abs(a + b - c - c);
-  const notA = (pb - pa | pc - pa) >> 31;
-  const bOrC = b ^ (b ^ c) & pc - pb >> 31;
-  return a ^ (a ^ bOrC) & notA;
-}
-
-function abs(value: number): number {
-  const sign = value >> 31;
-  return (value ^ sign) - sign;
+  const swap = (a ^ b) & (a - b) >> 31;
+  const low = b ^ swap;
+  const high = a ^ swap;
+  // High wins if this is at most low, else low if it is at least high, else c.
+  const pivot = 3 * c - a - b;
+  const lowOrC = low ^ (low ^ c) & (pivot - high) >> 31;
+  return high ^ (high ^ lowOrC) & (low - pivot) >> 31;
 }

@@ -24,24 +24,44 @@ export function decodeTruecolorRow(
   step: number,
   pixels: Int32Array,
 ): void {
-  const filter = data.getUint8(at);
-  if (filter > FILTER_PAETH) throw unknownFilter(filter);
   // A word that ends with the pixel can never run off the end of the data.
-  let from = at + 1 + step - 4;
+  const first = at + 1 + step - 4;
   const shift = (4 - step) * 8;
   const alpha = step === 3 ? OPAQUE_BLACK : 0;
-  let left = 0;
-  let corner = 0;
-  for (let i = 0; i < pixels.length; i++, from += step) {
-    const up = pixels[i]!;
-    let predicted = 0;
-    if (filter === FILTER_PAETH) predicted = paethOfBytes(left, up, corner);
-    else if (filter === FILTER_AVERAGE) predicted = averageOfBytes(left, up);
-    else if (filter === FILTER_UP) predicted = up;
-    else if (filter === FILTER_SUB) predicted = left;
+  const { length } = pixels;
+  const filter = data.getUint8(at);
+  if (filter === FILTER_PAETH) return undoPaeth(data, first, step, pixels);
+  if (filter > FILTER_PAETH) throw unknownFilter(filter);
+  // The other filters differ only in which neighbours count, and how much.
+  const leftMask = filter === FILTER_SUB || filter === FILTER_AVERAGE ? -1 : 0;
+  const upMask = filter === FILTER_UP || filter === FILTER_AVERAGE ? -1 : 0;
+  const averages = filter === FILTER_AVERAGE;
+  for (let i = 0, from = first | 0, left = 0; i < length; i++, from += step) {
+    const a = left & leftMask;
+    const b = pixels[i]! & upMask;
+    const predicted = averages ? averageOfBytes(a, b) : a | b;
     left = sumOfBytes(data.getInt32(from, true) >> shift, predicted);
     pixels[i] = left | alpha;
-    corner = up;
+  }
+}
+
+function undoPaeth(
+  data: DataView,
+  from: number,
+  step: number,
+  pixels: Int32Array,
+): void {
+  const shift = (4 - step) * 8;
+  const { length } = pixels;
+  for (let i = 0, a = 0, c = 0; i < length; i++, from += step) {
+    const b = pixels[i]!;
+    const predicted = paeth(a & 255, b & 255, c & 255) |
+      paeth(a >> 8 & 255, b >> 8 & 255, c >> 8 & 255) << 8 |
+      paeth(a >> 16 & 255, b >> 16 & 255, c >> 16 & 255) << 16 |
+      (step === 3 ? 0 : paeth(a >>> 24, b >>> 24, c >>> 24) << 24);
+    a = sumOfBytes(data.getInt32(from, true) >> shift, predicted);
+    pixels[i] = step === 3 ? a | OPAQUE_BLACK : a;
+    c = b;
   }
 }
 
@@ -52,11 +72,4 @@ function sumOfBytes(a: number, b: number): number {
 
 function averageOfBytes(a: number, b: number): number {
   return (a & b) + ((a ^ b) >> 1 & 0x7f7f7f7f) | 0;
-}
-
-function paethOfBytes(a: number, b: number, c: number): number {
-  return paeth(a & 255, b & 255, c & 255) |
-    paeth(a >> 8 & 255, b >> 8 & 255, c >> 8 & 255) << 8 |
-    paeth(a >> 16 & 255, b >> 16 & 255, c >> 16 & 255) << 16 |
-    paeth(a >>> 24, b >>> 24, c >>> 24) << 24;
 }
