@@ -11,6 +11,7 @@ const EINTR = 4;
 const EAGAIN = 11;
 
 type Libc = Deno.DynamicLibrary<typeof SYMBOLS>["symbols"];
+type Address = Deno.PointerObject<Deno.ForeignFunction>;
 
 let functions: Libc | undefined;
 let errno: Int32Array;
@@ -60,18 +61,13 @@ function load(): Libc {
 /** The addresses outlast the library's handle, as Deno itself links to it. */
 function bindByAddress(): Libc {
   const entries = Object.entries<Deno.ForeignFunction>(SYMBOLS);
-  const library = Deno.dlopen(
-    LIBRARY,
-    Object.fromEntries(
-      entries.map((
-        [key, { name = key }],
-      ) => [key, { name, type: "pointer" } as const]),
-    ),
-  );
+  const addresses: Record<string, Deno.ForeignStatic> = {};
+  for (const [key, { name = key }] of entries) {
+    addresses[key] = { name, type: "pointer" };
+  }
+  const library = Deno.dlopen(LIBRARY, addresses);
   const bound = entries.map(([key, definition]) => {
-    const address = library.symbols[key] as Deno.PointerObject<
-      typeof definition
-    >;
+    const address = library.symbols[key] as Address;
     const pointer = new Deno.UnsafeFnPointer(address, definition);
     return [key, pointer.call.bind(pointer)];
   });
