@@ -4,7 +4,7 @@ import type { Codec } from "./_codecs.ts";
 import type { Member, Node, ScalarNode } from "./_nodes.ts";
 import { show } from "./_show.ts";
 import { fixed } from "./_size.ts";
-import type { FieldOptions, ScalarOptions } from "./field_options.ts";
+import type { FieldOptions, ScalarFieldOptions } from "./field_options.ts";
 
 /** The layout that a field is being placed in. */
 export interface Site {
@@ -51,7 +51,7 @@ export function isLsb({ bitOrder }: FieldOptions, site: Site): boolean {
 export function buildScalar(
   bits: number,
   codec: Codec,
-  options: ScalarOptions,
+  options: ScalarFieldOptions,
   site: Site,
 ): ScalarNode {
   const lsb = isLsb(options, site);
@@ -70,7 +70,7 @@ export function buildScalar(
 export function declareScalar<F>(
   bits: number,
   codec: Codec,
-  options: ScalarOptions,
+  options: ScalarFieldOptions,
 ): F {
   return declare(options, (site) => buildScalar(bits, codec, options, site));
 }

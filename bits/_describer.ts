@@ -5,7 +5,10 @@ import { type Key, pathOf } from "./_fault.ts";
 import { readRaw } from "./_leaves.ts";
 import type { Fields, Node, RunNode, StructNode } from "./_nodes.ts";
 import { abridge, escape, show } from "./_show.ts";
-import type { Description, FieldDescription } from "./description.ts";
+import type {
+  FieldDescription,
+  LayoutDescription,
+} from "./layout_description.ts";
 
 /** The most raw bits that are spelled out for one field. */
 const MAX_RAW_BITS = 4096;
@@ -14,7 +17,7 @@ export function describe(
   root: StructNode,
   bytes: Uint8Array,
   offset: number,
-): Description {
+): LayoutDescription {
   const describer = new Describer(bytes, offset);
   describer.message(root);
   const { rows } = describer;

@@ -10,7 +10,7 @@ import { quote, show } from "./_show.ts";
 import { fixed } from "./_size.ts";
 import type { Crc } from "./crc.ts";
 import type { ChecksumOptions, FieldOptions } from "./field_options.ts";
-import type { PlacementOptions, ScalarOptions } from "./field_options.ts";
+import type { PlacementOptions, ScalarFieldOptions } from "./field_options.ts";
 import type { Field } from "./layout_types.ts";
 
 /**
@@ -64,7 +64,7 @@ export function padding(
 export function constant<const Value extends number | bigint>(
   bits: number,
   value: Value,
-  options: ScalarOptions = {},
+  options: ScalarFieldOptions = {},
 ): Field<Value, Value, { filled: true }> {
   checkInteger("bits", bits, 1);
   if (typeof value !== "bigint") checkInteger("a constant", value);
@@ -90,7 +90,7 @@ export function constant<const Value extends number | bigint>(
 export function enumeration<Bits extends number, Name extends string>(
   bits: Bits,
   values: Readonly<Record<Name, number>>,
-  options: ScalarOptions = {},
+  options: ScalarFieldOptions = {},
 ): Field<Name | number, Name | number, { bits: Bits }> {
   checkInteger("bits", bits, 1, MAX_NUMBER_BITS);
   const entries = Object.entries<number>(values);

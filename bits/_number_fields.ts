@@ -4,7 +4,7 @@ import { bigCodec, floatCodec, integerCodec, type Scaling } from "./_codecs.ts";
 import { declareScalar } from "./_declare.ts";
 import { checkFloatBits } from "./_float.ts";
 import { show } from "./_show.ts";
-import type { NumberOptions } from "./field_options.ts";
+import type { NumberFieldOptions } from "./field_options.ts";
 import type { Field } from "./layout_types.ts";
 
 /**
@@ -35,7 +35,7 @@ type Width<Bits, Scale> = [Scale] extends [never] ? { bits: Bits } : unknown;
  */
 export function uint<Bits extends number, Scale extends number = never>(
   bits: Bits,
-  options?: NumberOptions<Scale>,
+  options?: NumberFieldOptions<Scale>,
 ): Field<number, number, Width<Bits, Scale>> {
   return integer(bits, false, options);
 }
@@ -52,7 +52,7 @@ export function uint<Bits extends number, Scale extends number = never>(
  * assertEquals(Axis.encode({ x: -2 }), Uint8Array.of(0xfe, 0xff));
  * ```
  */
-export function int(bits: number, options?: NumberOptions): Field<number> {
+export function int(bits: number, options?: NumberFieldOptions): Field<number> {
   return integer(bits, true, options);
 }
 
@@ -70,7 +70,7 @@ export function int(bits: number, options?: NumberOptions): Field<number> {
  */
 export function bigUint<Scale extends number | bigint = bigint>(
   bits: number,
-  options?: NumberOptions<Scale>,
+  options?: NumberFieldOptions<Scale>,
 ): Field<BigValue<Scale>> {
   return big(bits, false, options);
 }
@@ -89,7 +89,7 @@ export function bigUint<Scale extends number | bigint = bigint>(
  */
 export function bigInt<Scale extends number | bigint = bigint>(
   bits: number,
-  options?: NumberOptions<Scale>,
+  options?: NumberFieldOptions<Scale>,
 ): Field<BigValue<Scale>> {
   return big(bits, true, options);
 }
@@ -108,7 +108,7 @@ export function bigInt<Scale extends number | bigint = bigint>(
  */
 export function float(
   bits: 16 | 32 | 64,
-  options: NumberOptions = {},
+  options: NumberFieldOptions = {},
 ): Field<number> {
   checkFloatBits(bits);
   return declareScalar(bits, floatCodec(bits, scalingOf(options)), options);
@@ -117,7 +117,7 @@ export function float(
 function integer<F>(
   bits: number,
   signed: boolean,
-  options: NumberOptions = {},
+  options: NumberFieldOptions = {},
 ) {
   checkInteger("bits", bits, 1, MAX_NUMBER_BITS);
   const codec = integerCodec(bits, signed, scalingOf(options));
@@ -130,18 +130,18 @@ const MAX_BIG_BITS = 2 ** 29;
 function big<F>(
   bits: number,
   signed: boolean,
-  options: NumberOptions<number | bigint> = {},
+  options: NumberFieldOptions<number | bigint> = {},
 ) {
   checkInteger("bits", bits, 1, MAX_BIG_BITS);
   const { scale = 1n, offset = 0n } = options;
   const scaling = typeof scale === "bigint" && typeof offset === "bigint" &&
       scale !== 0n
     ? { scale, offset }
-    : scalingOf(options as NumberOptions);
+    : scalingOf(options as NumberFieldOptions);
   return declareScalar<F>(bits, bigCodec(bits, signed, scaling), options);
 }
 
-function scalingOf(options: NumberOptions): Scaling | undefined {
+function scalingOf(options: NumberFieldOptions): Scaling | undefined {
   if (options.scale === undefined && options.offset === undefined) return;
   const { scale = 1, offset = 0 } = options;
   if (Number.isFinite(scale) && scale !== 0 && Number.isFinite(offset)) {

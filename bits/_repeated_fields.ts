@@ -8,8 +8,8 @@ import { extractBits } from "./_ranges.ts";
 import { show } from "./_show.ts";
 import { fixed, repeat } from "./_size.ts";
 import { charsetOf } from "./_text_options.ts";
-import type { Count, FieldOptions } from "./field_options.ts";
-import type { PlacementOptions, TextOptions } from "./field_options.ts";
+import type { FieldCount, FieldOptions } from "./field_options.ts";
+import type { PlacementOptions, TextFieldOptions } from "./field_options.ts";
 import type { Decoded, Encodable, Field } from "./layout_types.ts";
 
 /**
@@ -25,7 +25,7 @@ import type { Decoded, Encodable, Field } from "./layout_types.ts";
  * assertEquals(packet, Uint8Array.of(2, 7, 8));
  * ```
  */
-export function bytes<const C extends Count>(
+export function bytes<const C extends FieldCount>(
   count: C,
   options: FieldOptions = {},
 ): Field<Uint8Array, Uint8Array, CountedBy<C>> {
@@ -55,9 +55,9 @@ export function bytes<const C extends Count>(
  * assertEquals(Ship.decode(report).name, "EVER GIVEN");
  * ```
  */
-export function text<const C extends Count>(
+export function text<const C extends FieldCount>(
   count: C,
-  options: TextOptions = {},
+  options: TextFieldOptions = {},
 ): Field<string, string, CountedBy<C>> {
   const { unit, read, toUnits } = charsetOf(count, options);
   return declareRun(count, options, {
@@ -84,7 +84,7 @@ export function text<const C extends Count>(
  * assertEquals(samples, [0x123, 0x456]);
  * ```
  */
-export function array<Item extends Field, const C extends Count>(
+export function array<Item extends Field, const C extends FieldCount>(
   item: Item,
   count: C,
   options: PlacementOptions = {},
@@ -106,7 +106,7 @@ export function array<Item extends Field, const C extends Count>(
 }
 
 function declareRun<F>(
-  count: Count,
+  count: FieldCount,
   options: FieldOptions,
   units: Pick<RunNode, "unit" | "isText" | "read" | "toUnits">,
 ): F {
@@ -119,12 +119,12 @@ function declareRun<F>(
   });
 }
 
-function checkCount(count: Count): void {
+function checkCount(count: FieldCount): void {
   if (typeof count === "object") checkChoice("rest", count?.rest, [true]);
   else if (typeof count !== "string") checkInteger("a count", count);
 }
 
-function quantityOf(count: Count, site: Site): Quantity {
+function quantityOf(count: FieldCount, site: Site): Quantity {
   if (typeof count === "string") return site.find(count, "count");
   return typeof count === "number" ? count : "rest";
 }

@@ -3,11 +3,14 @@ import { checkChoice } from "./_checks.ts";
 import { show } from "./_show.ts";
 import { AIS, aisText, alphabetCharset, ASCII_7 } from "./_text.ts";
 import { type Charset, padded, UTF_8 } from "./_text.ts";
-import type { Count, TextOptions } from "./field_options.ts";
+import type { FieldCount, TextFieldOptions } from "./field_options.ts";
 
 const ENCODINGS = { "utf-8": UTF_8, "ais": AIS, "ascii7": ASCII_7 };
 
-export function charsetOf(count: Count, options: TextOptions): Charset {
+export function charsetOf(
+  count: FieldCount,
+  options: TextFieldOptions,
+): Charset {
   const charset = baseOf(options);
   const fixedCount = typeof count === "number" ? count : undefined;
   if (charset === AIS && options.pad === undefined) return aisText(fixedCount);
@@ -23,7 +26,7 @@ export function charsetOf(count: Count, options: TextOptions): Charset {
   );
 }
 
-function baseOf({ encoding, alphabet }: TextOptions): Charset {
+function baseOf({ encoding, alphabet }: TextFieldOptions): Charset {
   if (alphabet === undefined) {
     const name = encoding ?? "utf-8";
     checkChoice<string>("an encoding", name, Object.keys(ENCODINGS));

@@ -13,14 +13,14 @@ export interface FieldOptions extends PlacementOptions {
 }
 
 /** Options for a field that holds one integer or float. */
-export interface ScalarOptions extends FieldOptions {
+export interface ScalarFieldOptions extends FieldOptions {
   /** For whole bytes. Default `"big"` in `"msb"` order, `"little"` in `"lsb"`. */
   byteOrder?: "big" | "little";
 }
 
 /** Options for a number. Value = raw × scale + offset. */
-export interface NumberOptions<T extends number | bigint = number>
-  extends ScalarOptions {
+export interface NumberFieldOptions<T extends number | bigint = number>
+  extends ScalarFieldOptions {
   /** What one raw step is worth. Default 1. */
   scale?: T;
   /** What a raw zero is worth. Default 0. */
@@ -28,7 +28,7 @@ export interface NumberOptions<T extends number | bigint = number>
 }
 
 /** Options for text. */
-export interface TextOptions extends FieldOptions {
+export interface TextFieldOptions extends FieldOptions {
   /** `"utf-8"` (the default), 6-bit `"ais"` or 7-bit `"ascii7"`. */
   encoding?: "utf-8" | "ais" | "ascii7";
   /** Instead of an encoding, 64 or 128 characters in the order of their codes. */
@@ -38,7 +38,7 @@ export interface TextOptions extends FieldOptions {
 }
 
 /** Options for a checksum. */
-export interface ChecksumOptions extends ScalarOptions {
+export interface ChecksumOptions extends ScalarFieldOptions {
   /** Its width. Default: the `width` of the CRC. */
   bits?: number;
 }
@@ -50,4 +50,4 @@ export interface VariantOptions<Otherwise> extends PlacementOptions {
 }
 
 /** A number, the name of an earlier field, or all the input that remains. */
-export type Count = number | string | { rest: true };
+export type FieldCount = number | string | { rest: true };

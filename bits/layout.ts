@@ -9,7 +9,7 @@ import { buildStruct } from "./_struct.ts";
 import type { BitOrder } from "./bit_order.ts";
 import type { BitReader } from "./bit_reader.ts";
 import type { BitWriter } from "./bit_writer.ts";
-import type { Description } from "./description.ts";
+import type { LayoutDescription } from "./layout_description.ts";
 import type { Field } from "./layout_types.ts";
 
 /** Options for {@linkcode layout}. */
@@ -35,7 +35,7 @@ export interface Layout<Value = unknown, Input = Value>
   /** Encodes a message at the writer's position, and moves past it. */
   write(writer: BitWriter, value: Input): void;
   /** Decodes a message into each field's path, position, raw bits and value. */
-  describe(bytes: Uint8Array, bitOffset?: number): Description;
+  describe(bytes: Uint8Array, bitOffset?: number): LayoutDescription;
 }
 
 /**

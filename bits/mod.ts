@@ -19,7 +19,7 @@ export * from "./bit_reader.ts";
 export * from "./bit_writer.ts";
 export * from "./crc.ts";
 export * from "./crc_preset.ts";
-export * from "./description.ts";
+export * from "./layout_description.ts";
 export * as field from "./field.ts";
 export * from "./field_options.ts";
 export * from "./layout.ts";

@@ -29,10 +29,10 @@ function starts(side: string | undefined, bitOrder: BitOrder): boolean {
   return side === undefined ? bitOrder === "lsb" : side === "start";
 }
 
-Deno.test("BitBuffer's integers match the model over a long run", () => {
+Deno.test("BitBuffer's integers match the model over a long run", async () => {
   // Enough steps on one buffer to reach its fast path, and to leave it again.
   const steps = fc.array(integerStep, { minLength: 60, maxLength: 60 });
-  fc.assert(
+  await fc.assert(
     fc.property(order, bytes(0, 60), steps, (bitOrder, initial, steps) => {
       const buffer = new BitBuffer(initial, { bitOrder });
       const model = bitsOf(initial, bitOrder);
@@ -91,13 +91,13 @@ Deno.test("BitBuffer.setUint() touches only its field, at every offset and width
   }
 });
 
-Deno.test("BitBuffer's floats are the bits that DataView gives", () => {
+Deno.test("BitBuffer's floats are the bits that DataView gives", async () => {
   const width = fc.constantFrom(16 as const, 32 as const, 64 as const);
   const value = fc.oneof(
     fc.double({ min: -65519, max: 65519, noNaN: true }),
     fc.integer({ min: -(2 ** 30), max: 2 ** 30 }).map((n) => n / 2 ** 15),
   );
-  fc.assert(
+  await fc.assert(
     fc.property(order, bytes(12, 12), fc.nat(31), width, value, (...args) => {
       const [bitOrder, initial, offset, bits, value] = args;
       const view = new DataView(new ArrayBuffer(8));
@@ -146,9 +146,9 @@ const outside = fc.record({
   count: bitCount(1040),
 });
 
-Deno.test("BitBuffer.pack() matches the model, also from its own memory", () => {
+Deno.test("BitBuffer.pack() matches the model, also from its own memory", async () => {
   const place = fc.tuple(bitCount(300), bitCount(70), end);
-  fc.assert(
+  await fc.assert(
     fc.property(
       order,
       bytes(0, 150),
@@ -173,9 +173,9 @@ Deno.test("BitBuffer.pack() matches the model, also from its own memory", () => 
   );
 });
 
-Deno.test("BitBuffer.unpack() matches the model, also into its own memory", () => {
+Deno.test("BitBuffer.unpack() matches the model, also into its own memory", async () => {
   const place = fc.tuple(bitCount(150), end);
-  fc.assert(
+  await fc.assert(
     fc.property(
       order,
       bytes(150, 150),
@@ -204,9 +204,9 @@ Deno.test("BitBuffer.unpack() matches the model, also into its own memory", () =
   );
 });
 
-Deno.test("BitBuffer.clearBits() and resize() match the model", () => {
+Deno.test("BitBuffer.clearBits() and resize() match the model", async () => {
   const step = fc.tuple(fc.nat(40), bitCount(200), bitCount(200));
-  fc.assert(
+  await fc.assert(
     fc.property(
       order,
       bytes(0, 40),

@@ -59,14 +59,14 @@ Deno.test("crc() agrees with zlib on a view of a long input", () => {
   assertEquals(crc("CRC-32")(bytes.subarray(7)), crc32(bytes.slice(7)));
 });
 
-Deno.test("crc() agrees with long division for any parameters", () => {
+Deno.test("crc() agrees with long division for any parameters", async () => {
   const models = fc.integer({ min: 1, max: 32 }).chain((width) => {
     const word = fc.integer({ min: 0, max: 2 ** width - 1 });
     const flags = { refIn: fc.boolean(), refOut: fc.boolean() };
     const words = { poly: word, init: word, xorOut: word };
     return fc.record({ width: fc.constant(width), ...words, ...flags });
   });
-  fc.assert(
+  await fc.assert(
     fc.property(models, fc.uint8Array(), (model, bytes) => {
       assertEquals(crc(model)(bytes), divide(model, bytes));
     }),

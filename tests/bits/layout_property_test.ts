@@ -23,9 +23,13 @@ function specimen(seed: number, wild: boolean) {
   return { random, bitOrder, fields, both, sample };
 }
 
-function forSeeds(numRuns: number, test: (seed: number) => void): void {
+async function forSeeds(numRuns: number, test: (seed: number) => void) {
   const seeds = fc.noBias(fc.nat());
-  fc.assert(fc.property(seeds, test), { seed: 5, numRuns, endOnFailure: true });
+  await fc.assert(fc.property(seeds, test), {
+    seed: 5,
+    numRuns,
+    endOnFailure: true,
+  });
 }
 
 /** The result of an action, or its error, which must be a `LayoutError`. */
@@ -38,8 +42,8 @@ function outcome<T>(action: () => T): { value?: T; error?: unknown[] } {
   }
 }
 
-Deno.test("Random layouts encode to the model's bits and decode back", () => {
-  forSeeds(300, (seed) => {
+Deno.test("Random layouts encode to the model's bits and decode back", async () => {
+  await forSeeds(300, (seed) => {
     const { random, bitOrder, both, sample } = specimen(seed, false);
     for (const message of both) {
       const { value, bits } = sample();
@@ -66,8 +70,8 @@ Deno.test("Random layouts encode to the model's bits and decode back", () => {
   });
 });
 
-Deno.test("Generated code needs no help from the interpreter for good data", () => {
-  forSeeds(200, (seed) => {
+Deno.test("Generated code needs no help from the interpreter for good data", async () => {
+  await forSeeds(200, (seed) => {
     const { bitOrder, fields, sample } = specimen(seed, false);
     const root = buildStruct(fields, bitOrder === "lsb");
     const [phase, last] = [seed % 8, { end: 0 }];
@@ -91,9 +95,9 @@ function spoil(value: object, random: (bound: number) => number): void {
   else record[key] = JUNK[random(JUNK.length)];
 }
 
-Deno.test("Generated code and the interpreter agree on random bytes and values", () => {
+Deno.test("Generated code and the interpreter agree on random bytes and values", async () => {
   const seen = { values: 0, errors: 0 };
-  forSeeds(200, (seed) => {
+  await forSeeds(200, (seed) => {
     const { random, both } = specimen(seed, true);
     const agreed = <T>(action: (message: typeof both[number]) => T) => {
       const [a, b] = both.map((message) => outcome(() => action(message)));

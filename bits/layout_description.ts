@@ -13,7 +13,7 @@ export interface FieldDescription {
 }
 
 /** The fields of a message, in the order declared. */
-export interface Description extends Array<FieldDescription> {
+export interface LayoutDescription extends Array<FieldDescription> {
   /** Lays the fields out as a table that is safe to print. */
   toString(): string;
 }
