@@ -1,9 +1,11 @@
 /**
- * Keeps the public API in `surface.txt`. A line may be added to it, never
- * changed or removed. To add: `deno task test tests/package -- --update`.
+ * Keeps the public API, and the types that it is made of, in `surface.txt`.
+ * `deno task test tests/package -- --update` records additions. A line that
+ * changes or goes is a break, unless old programs still compile and run.
  */
 import { assertEquals } from "@std/assert";
-import { Program, ROOT, skipUnless } from "../_support.ts";
+import { lacks, Program, ROOT, skipUnless, tempDir } from "../_support.ts";
+import { declarations } from "./_declarations.ts";
 
 const SNAPSHOT = new URL("./surface.txt", import.meta.url);
 
@@ -14,45 +16,65 @@ const ENTRIES = {
   "framing.": "endpoints/framings.ts",
 };
 
-async function doc(...args: string[]) {
-  const { code, stdout, stderr } = await new Program(Deno.execPath(), [
-    "doc",
-    ...args,
-  ], { cwd: ROOT }).done;
+async function run(command: string, ...args: string[]) {
+  const { code, stdout, stderr } = await new Program(command, args, {
+    cwd: ROOT,
+  }).done;
   assertEquals(code, 0, stderr);
   return stdout;
 }
 
-/** The declarations and members that `deno doc` prints, without the prose. */
-async function signatures(prefix: string, entry: string) {
-  const prose = new Set<string>();
-  JSON.parse(await doc("--json", entry), (key, value) => {
-    if (key === "doc") {
-      for (const line of value.split("\n")) prose.add(line.trim());
+async function exportedNames() {
+  const names: string[] = [];
+  for (const [prefix, entry] of Object.entries(ENTRIES)) {
+    const { nodes } = JSON.parse(
+      await run(Deno.execPath(), "doc", "--json", entry),
+    );
+    for (
+      const { name, declarations } of Object.values<{ symbols: DocSymbol[] }>(
+        nodes,
+      )[0]!.symbols
+    ) {
+      if (declarations[0]!.declarationKind === "export") {
+        names.push(prefix + name);
+      }
     }
-  });
-  let owner = "";
-  return (await doc(entry)).split("\n").flatMap((line) => {
-    if (
-      !/^(  )?[^\s@]/.test(line) || /^Defined in/.test(line) ||
-      prose.has(line.trim())
-    ) return [];
-    if (line.startsWith(" ")) return `${owner} . ${line.trim()}`;
-    owner = prefix +
-      /^(?:(?:abstract|async|class|const|function|interface|namespace|type) )+(\w+)/
-        .exec(line)?.[1];
-    return `${owner} = ${line}`;
-  });
+  }
+  return names;
+}
+
+interface DocSymbol {
+  name: string;
+  declarations: { declarationKind: string }[];
+}
+
+async function surface() {
+  using dir = tempDir();
+  const tarball = `${dir.path}/package.tgz`;
+  await run(Deno.execPath(), "pack", "--allow-dirty", "--output", tarball);
+  const files = (await run("tar", "-tzf", tarball)).split("\n").filter((file) =>
+    file.endsWith(".d.ts")
+  );
+  const source = await run("tar", "-xzOf", tarball, ...files);
+  const declared = Map.groupBy(declarations(source), ([name]) => name);
+
+  const exported = await exportedNames();
+  const lines = new Set(exported.map((name) => `export ${name}`));
+  const reached = new Set(exported.map((name) => name.split(".").at(-1)!));
+  for (const name of reached) {
+    for (const [, line] of declared.get(name) ?? []) {
+      lines.add(line);
+      for (const type of line.match(/\b[A-Z]\w+/g) ?? []) reached.add(type);
+    }
+  }
+  return [...lines].sort();
 }
 
 // Another Deno may print the same types in another way.
-Deno.test("the public API is the recorded one", {
-  ignore: skipUnless(Deno.version.deno === "2.9.6"),
-}, async () => {
-  const lists = await Promise.all(
-    Object.entries(ENTRIES).map(([prefix, entry]) => signatures(prefix, entry)),
-  );
-  const actual = [...new Set(lists.flat())].sort();
+const ignore = lacks("tar") || skipUnless(Deno.version.deno === "2.9.6");
+
+Deno.test("the public API is the recorded one", { ignore }, async () => {
+  const actual = await surface();
   const recorded = (await Deno.readTextFile(SNAPSHOT)).split("\n").filter(
     Boolean,
   );
