@@ -92,3 +92,8 @@ export function closedFailure(
       "it is closed (open() opens it again)",
     );
 }
+
+/** The error of an open that a close overtook. */
+export function cancelledOpen(subject: unknown): EndpointError {
+  return failure(subject, "open", "ECANCELED", "it was closed while opening");
+}

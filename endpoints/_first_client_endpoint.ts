@@ -26,6 +26,8 @@ export class FirstClientEndpoint extends Endpoint {
   #arrival = Promise.withResolvers<SocketTransport>();
   #client?: SocketEndpoint;
   #localAddress?: Address;
+  /** The server's name while it listened, which has the real port. */
+  #name?: string;
   #reading = false;
   #writing = false;
 
@@ -51,19 +53,20 @@ export class FirstClientEndpoint extends Endpoint {
   }
 
   override toString(): string {
-    return this.#server.toString();
+    return this.#name ?? this.#server.toString();
   }
 
   protected async openTransport(): Promise<void> {
     await this.#server.open();
     this.#localAddress = this.#server.localAddress;
+    this.#name = this.#server.toString();
     this.#arrival = Promise.withResolvers();
     this.#arrival.promise.catch(ignore);
   }
 
   protected async closeTransport(): Promise<void> {
     const client = this.#client;
-    this.#client = this.#localAddress = undefined;
+    this.#client = this.#localAddress = this.#name = undefined;
     this.#reading = this.#writing = false;
     this.#arrival.reject(new Error("No client came"));
     await this.#server.close();

@@ -1,4 +1,5 @@
 import { checkInteger } from "./_check.ts";
+import { failure } from "./_failure.ts";
 import { EndpointError } from "./endpoint_error.ts";
 import type { FramingOptions } from "./framing_codec.ts";
 
@@ -40,4 +41,15 @@ export function checkMessageSize(
     `it has ${length} bytes, and the limit is ${maxSize}`,
     "EMSGSIZE",
   );
+}
+
+/** Adds the address to a framing's error, since a framing knows none. */
+export function locate(endpoint: unknown, error: Error): Error {
+  if (!(error instanceof EndpointError)) return error;
+  const why = error.message.replace(
+    /^Cannot (?:read a (frame)|frame a (message))/,
+    "bad $1$2",
+  );
+  if (why === error.message) return error;
+  return failure(endpoint, error.operation, error.code, why, error);
 }

@@ -46,7 +46,7 @@ interface Read {
 interface Connection {
   receiving: boolean;
   keptAlive?: boolean;
-  drop?: () => void;
+  drop?: (ended: boolean) => void;
 }
 
 /**
@@ -188,8 +188,8 @@ export class Inbox {
     for (const consumer of consumers) consumer.finish(reason);
   }
 
-  /** Drops the rest of this connection's input, calling back for each piece. */
-  discard(dropped: () => void): void {
+  /** Drops this connection's further input, telling of each piece and the end. */
+  discard(dropped: (ended: boolean) => void): void {
     if (this.#connection) this.#connection.drop = dropped;
     this.pump();
   }
@@ -279,8 +279,9 @@ export class Inbox {
     connection.receiving = false;
     if (received === null) {
       if (connection === this.#connection) this.#host.ended();
+      connection.drop?.(true);
     } else if (connection.drop) {
-      connection.drop();
+      connection.drop(false);
     } else if (received !== AGAIN) {
       const data = received instanceof Data ? received : new Data(received);
       if (data.size > 0 || !this.#host.isStream()) this.#held.push(data);

@@ -2,11 +2,13 @@ import { Signal } from "../signals/mod.ts";
 import { abortable, ignore, onAbort } from "./_abort.ts";
 import { Backoff } from "./_backoff.ts";
 import { checkDelay, checkInteger } from "./_check.ts";
-import { closedFailure, explain, failure } from "./_failure.ts";
-import { Inbox, type InboxHost } from "./_inbox.ts";
+import { cancelledOpen, closedFailure, explain, failure } from "./_failure.ts";
+import { Inbox } from "./_inbox.ts";
+import { Opener } from "./_opener.ts";
 import { Outbox } from "./_outbox.ts";
 import { emitGuarded, report } from "./_report.ts";
-import { Watchdog } from "./_watchdog.ts";
+import { isSocket, type Transport } from "./_transport.ts";
+import { linger, type Patience, sendQueued } from "./_wind_down.ts";
 import type { Data } from "./data.ts";
 import { EndpointError, type EndpointOperation } from "./endpoint_error.ts";
 import type {
@@ -15,25 +17,22 @@ import type {
   EndpointState,
 } from "./endpoint_options.ts";
 
-/** A socket lingers until its peer ends or is quiet, but not past the limit. */
-const LINGER_QUIET_MS = 250;
-const LINGER_LIMIT_MS = 2000;
+const CLOSE_TIMEOUT_MS = 5000;
 
-/** An endpoint's protected methods. Its string form is its address. */
-export interface Transport
-  extends Pick<InboxHost, "isStream" | "receive" | "keepAlive"> {
-  open(signal: AbortSignal): void | Promise<void>;
-  close(force: boolean): void | Promise<void>;
-  canEnd(): boolean;
-  end(): void | Promise<void>;
-  toString(): string;
+/** A close under way. */
+interface Closing {
+  readonly done: PromiseWithResolvers<void>;
+  readonly hurry: AbortController;
+  /** Whether it is the first half of a reopen. */
+  again: boolean;
 }
 
-interface Attempt {
-  readonly controller: AbortController;
-  readonly result: PromiseWithResolvers<void>;
-  readonly backoff?: Backoff;
-  callers: number;
+/** How a close begins. With neither of these, it is forced. */
+interface Manner {
+  /** How long it may wait without progress for what is queued. */
+  timeout?: number;
+  /** What became of the connection: a loss, or `null` for an orderly end. */
+  gone?: EndpointError | null;
 }
 
 /** The life of an endpoint: opening, losing, reconnecting and closing. */
@@ -43,24 +42,26 @@ export class Link {
   readonly onEnd: Signal = new Signal();
   readonly onClosed: Signal<[reason?: Error]> = new Signal();
   readonly onError: Signal<[Error]> = new Signal();
-  /** Emitted the moment that a connection is given up, for framings. */
-  readonly onDrop: Signal<[again: boolean, reason?: EndpointError]> =
+  /** Emitted once a connection's last input is in the inbox, for framings. */
+  readonly onReleased: Signal<[again: boolean, reason?: EndpointError]> =
     new Signal();
   readonly inbox: Inbox;
   readonly outbox: Outbox;
   readonly highWaterMark: number;
+  /** The links of a framed endpoint and its inner one know each other. */
+  above?: Link;
+  below?: Link;
   readonly #transport: Transport;
+  readonly #opener: Opener;
   readonly #backoff?: Backoff;
   readonly #allowHalfOpen: boolean;
   #connected = false;
   #writeEnded = false;
-  #attempt?: Attempt;
-  #closing?: { done: Promise<void>; hurry: AbortController };
+  #closing?: Closing;
+  /** Counts the calls of `close()`, each of which cancels earlier opens. */
+  #closes = 0;
   /** Why calls no longer open it: `close()`, the end of input or a loss. */
   #shut?: "closed" | "ended" | EndpointError;
-  /** Settles when the transport has finished its last open or close. */
-  #settled: Promise<unknown> = Promise.resolve();
-  #stopLingering?: () => void;
   /** The last error that failed many writes and was told once. */
   #told?: Error;
 
@@ -72,7 +73,12 @@ export class Link {
     if (reconnect) {
       this.#backoff = new Backoff(reconnect === true ? {} : reconnect);
     }
-    const waitingChanged = (): void => this.#reviewAttempt();
+    this.#opener = new Opener(transport, {
+      awaited: () => this.inbox.awaited || !this.outbox.empty,
+      opened: () => this.#opened(),
+      failed: (error, retried) => this.#openFailed(error, retried),
+    });
+    const waitingChanged = (): void => this.#opener.review();
     this.inbox = new Inbox({
       ...transport,
       highWaterMark,
@@ -80,13 +86,11 @@ export class Link {
       emit: (data) => emitGuarded(this.onError, this.onData, data),
       ended: () => this.#inputEnded(),
       failed: (error) => this.lose(explain(transport, "read", error)),
-      tooLarge: (size, maxBytes) =>
-        failure(
-          transport,
-          "read",
-          "EMSGSIZE",
-          `the next message has ${size} bytes (raise maxBytes from ${maxBytes})`,
-        ),
+      tooLarge(size, maxBytes): Error {
+        const why =
+          `the next message has ${size} bytes (raise maxBytes from ${maxBytes})`;
+        return failure(transport, "read", "EMSGSIZE", why);
+      },
     });
     this.outbox = new Outbox({
       isStream: transport.isStream,
@@ -98,7 +102,8 @@ export class Link {
 
   get state(): EndpointState {
     if (this.#closing) return "closing";
-    return this.#connected ? "open" : this.#attempt ? "opening" : "closed";
+    if (this.#connected) return "open";
+    return this.#opener.opening ? "opening" : "closed";
   }
 
   /** Lets a call go on, opening a new endpoint for it, or throws. */
@@ -109,14 +114,10 @@ export class Link {
       throw closedFailure(this.#transport, operation, reason);
     }
     if (operation === "write" && this.#writeEnded) {
-      throw failure(
-        this.#transport,
-        "write",
-        "EPIPE",
-        "its writing half is closed",
-      );
+      const why = "its writing half is closed";
+      throw failure(this.#transport, "write", "EPIPE", why);
     }
-    if (!this.#connected && !this.#attempt) this.#beginAttempt();
+    if (!this.#connected && !this.#opener.opening) this.#beginOpening();
   }
 
   /** As `admit`, but after a loss a read collects what arrived before it. */
@@ -128,24 +129,20 @@ export class Link {
   readonly writeFailed = (error: Error): void => {
     if (error === this.#told) return;
     this.#told = error;
-    report(this.onError, error);
+    // A program that asked to reconnect expects to outlive lost writes.
+    if (this.#reconnects) this.#emit(this.onError, error);
+    else report(this.onError, error);
   };
 
-  async open(signal?: AbortSignal): Promise<void> {
+  async open(signal?: AbortSignal, closes = this.#closes): Promise<void> {
     signal?.throwIfAborted();
     while (this.#closing) {
-      await abortable(this.#closing.done.catch(ignore), signal);
+      await abortable(this.#closing.done.promise.catch(ignore), signal);
     }
+    if (closes !== this.#closes) throw cancelledOpen(this.#transport);
     if (this.#connected) return;
-    const attempt = this.#attempt ?? this.#beginAttempt();
-    attempt.callers++;
-    this.#reviewAttempt();
-    try {
-      await abortable(attempt.result.promise, signal);
-    } finally {
-      attempt.callers--;
-      this.#reviewAttempt();
-    }
+    if (!this.#opener.opening) this.#beginOpening();
+    await this.#opener.join(signal);
   }
 
   async start(): Promise<void> {
@@ -157,37 +154,49 @@ export class Link {
 
   /** Sends what is queued, then half-closes where the transport can. */
   async endWrite(signal?: AbortSignal): Promise<void> {
-    if (!this.#transport.canEnd() || this.#writeEnded || this.#shut) {
+    if (!this.#canEnd || this.#writeEnded || this.#shut) {
       return await this.outbox.flush(signal);
     }
     signal?.throwIfAborted();
     this.admit("write");
     this.#writeEnded = true;
     // The half-close stays queued after an abort, as writes are refused now.
-    await abortable(
-      this.outbox.push(undefined, () => this.#transport.end()),
-      signal,
-    );
+    const ended = this.outbox.push(undefined, () => this.#transport.end());
+    await abortable(ended, signal);
   }
 
-  async close(options: CloseOptions, keepConsumers = false): Promise<void> {
-    const { force = false, timeout = 5000, signal } = options;
+  /** Closes it. `again` leaves it started, with its consumers attached. */
+  async close(options: CloseOptions, again = false): Promise<void> {
+    const { force = false, timeout = CLOSE_TIMEOUT_MS, signal } = options;
     if (timeout !== Infinity) checkDelay("timeout", timeout);
     this.#shut = "closed";
     this.inbox.suspend(() => closedFailure(this.#transport, "read"));
-    if (!keepConsumers) this.inbox.dismiss();
-    const { done, hurry } = this.#closing ??
-      this.#beginClosing((hurried) => this.#wrapUp(timeout, hurried), force);
-    this.inbox.started = false;
-    if (force || signal?.aborted) hurry.abort();
-    const forget = onAbort(signal, () => hurry.abort());
-    await done.finally(forget);
+    if (!again) {
+      this.#closes++;
+      this.inbox.dismiss();
+    }
+    const closing = this.#closing ??
+      this.#beginClosing(force ? {} : { timeout });
+    closing.again = again;
+    this.inbox.started &&= again;
+    if (force || signal?.aborted) this.#hurry();
+    await closing.done.promise.finally(onAbort(signal, () => this.#hurry()));
     signal?.throwIfAborted();
   }
 
-  /** Keeps a peer that answers as it reads from stalling a socket's close. */
-  discardSocketInput(): void {
-    if (this.#isSocket()) this.inbox.discard(ignore);
+  async reopen(options: CloseOptions): Promise<void> {
+    const closes = this.#closes;
+    try {
+      await this.close(options, true);
+      await this.open(options.signal, closes);
+    } catch (error) {
+      // What cancelled it is a later call, which the readers now follow.
+      if ((error as EndpointError)?.code !== "ECANCELED") {
+        this.inbox.started = false;
+        this.inbox.dismiss(error as Error);
+      }
+      throw error;
+    }
   }
 
   /** Drops unsent writes at the program's wish, so `onError` hears nothing. */
@@ -196,7 +205,7 @@ export class Link {
     this.outbox.dropData(reason);
   }
 
-  /** Gives up the connection, and opens another or closes with the reason. */
+  /** Gives up a lost or ended connection, and opens another or closes. */
   lose(reason?: EndpointError): void {
     if (!this.#connected) return;
     if (this.#closing) {
@@ -204,90 +213,69 @@ export class Link {
       this.outbox.disconnect();
       this.#closing.hurry.abort(reason);
     } else if (this.#backoff) {
-      this.#disconnect();
-      this.#told = reason;
-      this.outbox.reject(
-        reason ?? explain(this.#transport, "write", { code: "EPIPE" }),
-      );
-      this.#settled = this.#settled.then(() => this.#transport.close(true))
-        .catch(ignore).then(() => this.#emit(this.onClosed, reason));
-      this.#beginAttempt(this.#backoff);
-      this.onDrop.emit(true, reason);
+      this.#reconnect(reason);
     } else {
-      this.#shut = reason;
-      this.#beginClosing(() => Promise.resolve(), true, reason);
+      this.#shut = reason ?? "ended";
+      this.#beginClosing({ gone: reason ?? null });
     }
   }
 
-  #beginAttempt(backoff?: Backoff): Attempt {
-    const controller = new AbortController();
-    const result = Promise.withResolvers<void>();
-    result.promise.catch(ignore);
-    const attempt = this.#attempt = { controller, result, backoff, callers: 0 };
+  get #canEnd(): boolean {
+    return this.below ? this.below.#canEnd : this.#transport.canEnd();
+  }
+
+  get #reconnects(): boolean {
+    if (this.#backoff) return true;
+    return this.below !== undefined && this.below.#reconnects;
+  }
+
+  #beginOpening(backoff?: Backoff): void {
     this.#writeEnded = false;
     this.#shut = undefined;
     this.inbox.expect();
-    this.#settled = this.#settled.then(() => this.#connect(attempt));
-    return attempt;
+    this.#opener.begin(backoff);
   }
 
-  async #connect(attempt: Attempt): Promise<void> {
-    const { controller: { signal }, result, backoff } = attempt;
-    const open = (): void | Promise<void> => this.#transport.open(signal);
-    try {
-      this.#reviewAttempt();
-      signal.throwIfAborted();
-      await (backoff ? backoff.retry(open, signal) : open());
-      if (signal.aborted) return await this.#transport.close(true);
-    } catch (error) {
-      if (!signal.aborted) {
-        this.#giveUp(attempt, explain(this.#transport, "open", error));
-      }
-      return;
-    }
-    this.#attempt = undefined;
+  #opened(): void {
     this.#connected = true;
-    result.resolve();
     this.#emit(this.onOpened);
     if (!this.#connected) return;
     this.outbox.connect();
     if (this.#connected) this.inbox.connect();
+    if (this.#closing) this.#discardSocketInput();
   }
 
-  #giveUp({ result, backoff }: Attempt, error: EndpointError): void {
-    this.#attempt = undefined;
-    result.reject(error);
+  #openFailed(error: EndpointError, retried: boolean): void {
     this.outbox.reject(error);
     this.inbox.started = false;
-    if (!backoff || this.#closing) return this.inbox.dismiss(error);
+    if (!retried || this.#closing) return this.inbox.dismiss(error);
     this.#shut = error;
-    this.onDrop.emit(false, error);
+    this.onReleased.emit(false, error);
     this.inbox.conclude(error);
     this.#emit(this.onClosed, error);
   }
 
-  /** Ends a first attempt that nobody waits for; a retry only goes quiet. */
-  #reviewAttempt(): void {
-    const attempt = this.#attempt;
-    if (!attempt) return;
-    const awaited = attempt.callers > 0 || this.inbox.awaited ||
-      !this.outbox.empty;
-    if (attempt.backoff) attempt.backoff.keepAlive(awaited);
-    else if (!awaited) this.#abandonAttempt();
+  #reconnect(reason?: EndpointError): void {
+    this.#disconnect();
+    this.#rejectWrites(
+      reason ?? explain(this.#transport, "write", { code: "EPIPE" }),
+      reason,
+    );
+    this.#opener.enqueue(async () => {
+      await this.#release(true).catch(ignore);
+      this.onReleased.emit(true, reason);
+      this.inbox.pump();
+      this.#emit(this.onClosed, reason);
+    });
+    this.#beginOpening(this.#backoff);
   }
 
-  #abandonAttempt(): void {
-    const attempt = this.#attempt;
-    this.#attempt = undefined;
-    attempt?.result.reject(
-      failure(
-        this.#transport,
-        "open",
-        "ECANCELED",
-        "it was closed while opening",
-      ),
-    );
-    attempt?.controller.abort();
+  /** Rejects the writes meant for a connection that is gone, at every layer. */
+  #rejectWrites(error: Error, told?: Error): void {
+    this.#told = told;
+    this.#writeEnded = false;
+    this.outbox.reject(error);
+    if (this.above) this.above.#rejectWrites(error);
   }
 
   #inputEnded(): void {
@@ -296,131 +284,91 @@ export class Link {
       if (!this.#closing) return this.lose();
     }
     this.inbox.conclude(null);
-    if (this.#closing) return this.#stopLingering?.();
+    if (this.#closing) return;
     this.#emit(this.onEnd);
     this.#closeIfSpent();
   }
 
   #closeIfSpent(): void {
     const { started, ended } = this.inbox;
-    if (!started || !ended || this.#allowHalfOpen || this.state !== "open") {
-      return;
+    if (started && ended && !this.#allowHalfOpen && this.state === "open") {
+      this.#shut = "ended";
+      this.#beginClosing({ timeout: CLOSE_TIMEOUT_MS });
     }
-    this.#shut = "ended";
-    this.#beginClosing((hurried) => this.#wrapUp(5000, hurried), false);
   }
 
-  #beginClosing(
-    wrapUp: (hurried: AbortSignal) => Promise<void>,
-    force: boolean,
-    loss?: EndpointError,
-  ): { done: Promise<void>; hurry: AbortController } {
-    const hurry = new AbortController();
-    const { promise: done, resolve, reject } = Promise.withResolvers<void>();
-    done.catch(ignore);
-    const closing = this.#closing = { done, hurry };
-    this.#finishClosing(
-      force ? undefined : wrapUp(hurry.signal),
-      hurry.signal,
-      loss,
-    )
-      .then(resolve, reject);
+  #beginClosing(manner: Manner): Closing {
+    const done = Promise.withResolvers<void>();
+    done.promise.catch(ignore);
+    const closing = { done, hurry: new AbortController(), again: false };
+    this.#closing = closing;
+    this.#runClosing(closing, manner).then(done.resolve, done.reject);
     return closing;
   }
 
-  async #finishClosing(
-    wrappedUp: Promise<void> | undefined,
-    hurried: AbortSignal,
-    loss?: EndpointError,
+  async #runClosing(
+    closing: Closing,
+    { timeout, gone }: Manner,
   ): Promise<void> {
+    const hurried = closing.hurry.signal;
     let error: EndpointError | undefined;
-    if (wrappedUp) await wrappedUp.catch((thrown) => error = thrown);
-    const wasConnected = this.#connected;
-    const force = !wrappedUp || hurried.aborted || error !== undefined;
-    this.#abandonAttempt();
-    try {
-      if (wasConnected) {
-        this.#disconnect();
-        this.onDrop.emit(false, loss ?? error);
-        await this.#transport.close(force);
-      } else {
-        await this.#settled;
-      }
-    } catch (thrown) {
-      error ??= explain(this.#transport, "close", thrown);
+    if (timeout !== undefined) {
+      await this.#windDown({ timeout, hurried }).catch((why) => error = why);
     }
-    const reason = loss ?? error;
-    if (loss) this.inbox.pump();
+    const force = timeout === undefined || hurried.aborted || !!error;
+    const wasConnected = this.#connected;
+    this.#opener.abandon();
+    await (wasConnected ? this.#release(force) : this.#opener.settled).catch(
+      (thrown) => error ??= explain(this.#transport, "close", thrown),
+    );
+    const reason = gone ?? error;
+    this.onReleased.emit(closing.again, reason);
+    if (gone !== undefined) this.inbox.pump();
+    if (gone === null && !this.inbox.ended) this.#emit(this.onEnd);
     this.#closing = undefined;
     this.#told = reason ?? closedFailure(this.#transport, "write");
-    this.outbox.reject(this.#told, !loss);
-    this.inbox.started = false;
-    if (loss) this.inbox.conclude(loss);
+    this.outbox.reject(this.#told, !gone);
+    this.inbox.started &&= closing.again;
+    if (gone !== undefined) this.inbox.conclude(gone);
     if (wasConnected) this.#emit(this.onClosed, reason);
-    if (error && !loss) throw error;
+    if (error && !gone) throw error;
+  }
+
+  async #windDown(patience: Patience): Promise<void> {
+    const transport = this.#transport;
+    if (!this.outbox.empty) {
+      this.#discardSocketInput();
+      await sendQueued(transport, this.outbox, patience);
+    }
+    if (this.#connected && !patience.hurried.aborted && isSocket(transport)) {
+      const halfClose = async (): Promise<void> => {
+        if (!this.#writeEnded) await transport.end();
+      };
+      await linger(halfClose, this.inbox, patience);
+    }
+  }
+
+  /** Keeps a peer that answers as it reads from stalling a socket's close. */
+  #discardSocketInput(): void {
+    if (this.below) this.below.#discardSocketInput();
+    else if (isSocket(this.#transport)) this.inbox.discard(ignore);
+  }
+
+  /** Cuts a close short, at every layer. */
+  #hurry(): void {
+    this.#closing?.hurry.abort();
+    if (this.below) this.below.#hurry();
+  }
+
+  async #release(force: boolean): Promise<void> {
+    this.#disconnect();
+    await this.#transport.close(force);
   }
 
   #disconnect(): void {
     this.#connected = false;
     this.inbox.disconnect();
     this.outbox.disconnect();
-  }
-
-  /** What a close that is not forced does before it lets go. */
-  async #wrapUp(timeout: number, hurried: AbortSignal): Promise<void> {
-    if (!this.outbox.empty) await this.#flush(timeout, hurried);
-    if (this.#connected && !hurried.aborted && this.#isSocket()) {
-      await this.#linger(timeout, hurried);
-    }
-  }
-
-  #isSocket(): boolean {
-    return this.#transport.isStream() && this.#transport.canEnd();
-  }
-
-  async #flush(timeout: number, hurried: AbortSignal): Promise<void> {
-    this.discardSocketInput();
-    const stalled = new AbortController();
-    using watchdog = new Watchdog(
-      timeout,
-      () =>
-        stalled.abort(
-          failure(
-            this.#transport,
-            "close",
-            "ETIMEDOUT",
-            `${
-              this.outbox.bytes || "the last"
-            } queued bytes were dropped after ${timeout} ms without progress`,
-          ),
-        ),
-    );
-    using _progress = this.outbox.onProgress.connect(() => watchdog.feed());
-    try {
-      await abortable(
-        this.outbox.flush(),
-        AbortSignal.any([stalled.signal, hurried]),
-      );
-    } catch (error) {
-      if (error instanceof EndpointError) throw error;
-    }
-  }
-
-  /** Closing a socket with unread input resets it, which destroys sent data. */
-  async #linger(timeout: number, hurried: AbortSignal): Promise<void> {
-    const over = Promise.withResolvers<void>();
-    onAbort(hurried, over.resolve);
-    if (!this.#writeEnded) {
-      using _stalled = new Watchdog(timeout, over.resolve);
-      const end = async (): Promise<void> => await this.#transport.end();
-      await Promise.race([end().catch(() => over.resolve()), over.promise]);
-    }
-    if (this.inbox.ended) return;
-    using quiet = new Watchdog(LINGER_QUIET_MS, over.resolve);
-    using _limit = new Watchdog(LINGER_LIMIT_MS, over.resolve);
-    this.#stopLingering = over.resolve;
-    this.inbox.discard(() => quiet.feed());
-    await over.promise;
   }
 
   #emit<A extends unknown[]>(signal: Signal<A>, ...args: A): void {

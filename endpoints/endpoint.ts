@@ -173,18 +173,8 @@ export abstract class Endpoint implements AsyncDisposable, AsyncIterable<Data> {
   }
 
   /** Closes and opens it. It stays started, and its streams stay attached. */
-  async reopen(options: AbortOptions = {}): Promise<void> {
-    const { started } = this;
-    try {
-      await this.#link.close(options, true);
-      const opened = this.open(options);
-      this.#link.inbox.started ||= started;
-      await opened;
-    } catch (error) {
-      this.#link.inbox.started = false;
-      this.#link.inbox.dismiss(error as Error);
-      throw error;
-    }
+  reopen(options: AbortOptions = {}): Promise<void> {
+    return this.#link.reopen(options);
   }
 
   /** Waits for the next `Data`, or `null` at the end of input. */

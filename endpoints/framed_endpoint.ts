@@ -1,6 +1,7 @@
 import { Trackable } from "../signals/mod.ts";
 import { keepSilence } from "./_deframer.ts";
 import { closedFailure } from "./_failure.ts";
+import { locate } from "./_frame_errors.ts";
 import { FrameReader } from "./_frame_reader.ts";
 import { links } from "./_internals.ts";
 import type { Link } from "./_link.ts";
@@ -50,15 +51,13 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
     }
     this.inner = inner;
     this.framing = framing;
-    this.#below = links.get(inner)!;
+    this.#below = this.#own.below = links.get(inner)!;
   }
 
   /** Sends what is queued, then closes `inner`, even if it never used it. */
   override async close(options?: CloseOptions): Promise<void> {
-    const closed = super.close(options);
-    this.#below.discardSocketInput();
     try {
-      await closed;
+      await super.close(options);
     } finally {
       if (this.state === "closed") await this.inner.close(options);
     }
@@ -73,7 +72,7 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
   protected async openTransport(signal: AbortSignal): Promise<void> {
     await this.inner.open({ signal });
     const own = this.#own;
-    const { inbox, outbox, onDrop } = this.#below;
+    const { inbox, outbox, onReleased } = this.#below;
     if (this.inner.state !== "open") throw closedFailure(this, "open");
     const timed = this.framing.codec.idleGap !== undefined;
     this.#reader = new FrameReader({
@@ -83,11 +82,13 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
       // Silence cannot be seen in input that waited in the kernel.
       readAhead: () => timed && own.inbox.attached ? own.highWaterMark : 0,
       // Line noise must not end the program, so there is no reportError here.
-      skipped: (error) => emitGuarded(own.onError, own.onError, error),
+      skipped: (error) =>
+        emitGuarded(own.onError, own.onError, locate(this, error)),
     });
     inbox.attach(this.#reader);
+    this.#below.above = own;
     const track = this.#watch = new Trackable();
-    onDrop.connect((again, reason) => this.#innerDropped(again, reason), {
+    onReleased.connect((again, reason) => this.#innerReleased(again, reason), {
       track,
     });
     outbox.onProgress.connect(own.outbox.onProgress.makeSlot(), { track });
@@ -95,21 +96,39 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
 
   /** Closes the inner endpoint. Whole messages that were not read are kept. */
   protected async closeTransport({ force }: { force: boolean }): Promise<void> {
+    const { inbox } = this.#below;
+    const reader = this.#reader!;
     this.#watch![Symbol.dispose]();
-    this.#below.inbox.deliverHeld();
-    for (const data of this.#reader!.detach()) this.#own.inbox.hold(data);
-    await this.inner.close({ force });
+    this.#below.above = undefined;
+    // Left attached, the reader would take this close for the end of input.
+    inbox.detach(reader);
+    try {
+      await this.inner.close({ force });
+    } finally {
+      // What arrived meanwhile must not start the next connection's frame.
+      inbox.attach(reader);
+      inbox.deliverHeld();
+      for (const data of reader.detach()) this.#own.inbox.hold(data);
+    }
   }
 
   /** Gets the next message. */
   protected receive(): Data | null | Promise<Data | null> {
-    return this.#reader!.next();
+    try {
+      return this.#reader!.next();
+    } catch (error) {
+      throw locate(this, error as Error);
+    }
   }
 
   /** Writes one frame. */
   protected async send(data: Data): Promise<void> {
     const { inner, framing: { codec } } = this;
-    await inner.write(new Data(codec.encode(data.bytes), data));
+    try {
+      await inner.write(new Data(codec.encode(data.bytes), data));
+    } catch (error) {
+      throw locate(this, error as Error);
+    }
     if (codec.idleGap === undefined) return;
     // On a serial port, the silence starts when the last bit has left.
     await (inner as { drain?(): Promise<void> }).drain?.();
@@ -127,11 +146,9 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
     this.#below.inbox.pump();
   }
 
-  #innerDropped(again: boolean, reason?: EndpointError): void {
-    const error = reason ?? closedFailure(this, "write");
+  #innerReleased(again: boolean, reason?: EndpointError): void {
     this.#below.inbox.deliverHeld();
     this.#reader!.endInput(reason);
-    if (again) this.#own.outbox.reject(error);
-    else this.transportLost(error);
+    if (!again) this.#own.lose(reason);
   }
 }

@@ -1,7 +1,7 @@
 import { Signal, type SignalSource } from "../signals/mod.ts";
 import { ignore, onAbort } from "./_abort.ts";
 import { checkInteger } from "./_check.ts";
-import { closedFailure, explain } from "./_failure.ts";
+import { cancelledOpen, closedFailure, explain } from "./_failure.ts";
 import { Queue } from "./_queue.ts";
 import { emitGuarded, report } from "./_report.ts";
 import type { AbortOptions, EndpointOptions } from "./endpoint_options.ts";
@@ -55,6 +55,8 @@ export abstract class SocketServer<E extends SocketEndpoint>
   #connections = 0;
   #started = false;
   #closed?: Promise<void>;
+  /** Counts the calls of `close()`, each of which cancels earlier opens. */
+  #closes = 0;
 
   /** Makes a closed server, which its first use opens. */
   constructor({ maxConnections = Infinity }: SocketServerOptions) {
@@ -85,7 +87,9 @@ export abstract class SocketServer<E extends SocketEndpoint>
 
   /** Starts listening, unless it is. */
   async open(options?: AbortOptions): Promise<void> {
+    const closes = this.#closes;
     if (this.#closed) await this.#closed;
+    if (closes !== this.#closes) throw cancelledOpen(this);
     options?.signal?.throwIfAborted();
     this.#closed = undefined;
     this.#admit();
@@ -93,6 +97,7 @@ export abstract class SocketServer<E extends SocketEndpoint>
 
   /** Stops listening. The connections that it handed out stay open. */
   close(): Promise<void> {
+    this.#closes++;
     return this.#closed ??= this.#release();
   }
 

@@ -1,4 +1,4 @@
-import { abortable } from "./_abort.ts";
+import { abortable, ignore } from "./_abort.ts";
 import { checkAddress, formatAddress, toAddress } from "./_address.ts";
 import { failure } from "./_failure.ts";
 import type { Address } from "./address.ts";
@@ -108,7 +108,7 @@ export class TcpEndpoint extends SocketEndpoint {
 
   /** Makes the connection, with its TLS handshake. */
   protected async connect(signal: AbortSignal): Promise<Deno.Conn> {
-    const plain = await Deno.connect({ ...this.remote, signal });
+    const plain = await connectTcp(this.remote, signal);
     if (!this.#tls) return plain;
     let secure: Deno.TlsConn | undefined;
     try {
@@ -139,4 +139,20 @@ export class TcpEndpoint extends SocketEndpoint {
     conn.setNoDelay!(this.#noDelay);
     conn.setKeepAlive!(this.#keepAlive);
   }
+}
+
+/**
+ * Connects. When an abort comes just after the connection is made, Deno throws
+ * from `throwIfAborted()` and leaks the socket. With that call disarmed it is
+ * returned, and closed as any connection that was opened too late.
+ */
+function connectTcp(
+  remote: Address,
+  abort: AbortSignal,
+): Promise<Deno.TcpConn> {
+  abort.throwIfAborted();
+  const signal = Object.assign(AbortSignal.any([abort]), {
+    throwIfAborted: ignore,
+  });
+  return Deno.connect({ ...remote, signal });
 }

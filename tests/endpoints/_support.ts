@@ -81,13 +81,19 @@ export function record<A extends unknown[]>(
   return emissions;
 }
 
+/** Counts IP sockets only, as Deno opens Unix ones for itself at any time. */
 export function openSockets() {
-  return [...Deno.readDirSync("/proc/self/fd")].filter(({ name }) => {
+  const links = [...Deno.readDirSync("/proc/self/fd")].map(({ name }) => {
     try {
-      return Deno.readLinkSync(`/proc/self/fd/${name}`).startsWith("socket:");
+      return Deno.readLinkSync(`/proc/self/fd/${name}`);
     } catch {
-      return false;
+      return "";
     }
+  });
+  const unix = Deno.readTextFileSync("/proc/net/unix");
+  return links.filter((link) => {
+    const inode = /^socket:\[(\d+)\]$/.exec(link)?.[1];
+    return inode && !new RegExp(` ${inode}( |$)`, "m").test(unix);
   }).length;
 }
 
