@@ -42,6 +42,10 @@ const OPTIONS = {
   help: { type: "boolean", short: "h" },
 } as const;
 
+/** After Ctrl-C, how long the target of --forward has to take what is left. */
+const GRACE_MS = 500;
+
+const impatience = new AbortController();
 const receiver = new Receiver();
 /** Settles when it is time to stop. */
 const end = Promise.withResolvers<void>();
@@ -60,13 +64,16 @@ async function listen(
     endpointFor(source ?? simulator!.url),
     framing.lines(),
   );
-  const target = forwardTo === undefined
+  await using forward = forwardTo === undefined
     ? undefined
-    : endpointFromUrl(forwardTo);
-  await using forward = target && forwarder(lines, target, (error) => {
-    receiver.skip("not forwarded");
-    if (target.state !== "opening") end.reject(error);
-  });
+    : forwarder(forwardTo, {
+      source: lines,
+      signal: impatience.signal,
+      failed(error, reconnecting): void {
+        receiver.skip("not forwarded");
+        if (!reconnecting) end.reject(error);
+      },
+    });
   if (forward) receiver.onSentence.connect(forward.send);
 
   lines.onData.connect((line) =>
@@ -78,7 +85,7 @@ async function listen(
   );
 
   async function start(): Promise<void> {
-    await target?.open();
+    await forward?.open();
     await lines.start();
     console.error(
       `Reading ${simulator ? "a simulated receiver on " : ""}${
@@ -90,6 +97,11 @@ async function listen(
   }
   start().catch(end.reject);
   await end.promise.finally(() => lines.stop());
+}
+
+function interrupt(): void {
+  end.resolve();
+  setTimeout(() => impatience.abort(), GRACE_MS);
 }
 
 function endpointFor(source: string): Endpoint {
@@ -122,9 +134,9 @@ async function main(): Promise<void> {
   }
 
   using dispatcher = new Dispatcher();
-  dispatcher.processSignal("SIGINT", () => end.resolve());
+  dispatcher.processSignal("SIGINT", interrupt);
   if (Deno.build.os !== "windows") {
-    dispatcher.processSignal("SIGTERM", () => end.resolve());
+    dispatcher.processSignal("SIGTERM", interrupt);
   }
   let opened = false;
   try {

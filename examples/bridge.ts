@@ -1,4 +1,4 @@
-#!/usr/bin/env -S deno run --unstable-net --allow-net --allow-ffi
+#!/usr/bin/env -S deno run --unstable-net --allow-net --allow-ffi --allow-read --allow-write
 // Copies both ways between two endpoints.
 import { parseArgs } from "node:util";
 import { type Data, type Endpoint, endpointFromUrl } from "@patchbay/core";
@@ -8,6 +8,9 @@ const HELP = `Usage: bridge.ts URL URL [--hex]
 Copies both ways between two endpoints, until one ends or Ctrl-C.
   --hex   show what passes: ">" towards the second URL, "<" towards the first
 
+A fifo or mq goes one way: it is read as the first URL and written as the second,
+unless it says ?mode=read or ?mode=write.
+
 A serial-to-TCP gateway that serves one client after another:
   bridge.ts 'tty:///dev/ttyUSB0?baudRate=115200' 'tcp-listen://127.0.0.1:4000?reconnect'
 
@@ -16,11 +19,14 @@ Sockets need --allow-net (and Unix ones --allow-read and --allow-write), UDP
 
 /** After one side ends, how long the other may be silent, if it has no end. */
 const LAST_WORDS_MS = 1000;
+/** After Ctrl-C, how long a peer has to take what is left. */
+const GRACE_MS = 500;
 /** A stream is cut into pieces that fit a datagram on Ethernet. */
 const DATAGRAM_SIZE = 1472;
 
 const { promise: finished, resolve: finish, reject: fail } = Promise
   .withResolvers<void>();
+const interrupt = new AbortController();
 let countdown: ReturnType<typeof setTimeout> | undefined;
 let writesUnderWay = 0;
 let sidesEnded = 0;
@@ -47,8 +53,8 @@ async function copy(
     writesUnderWay++;
     restartCountdown();
     await to.write(data).catch((error) => {
-      // A side that is reconnecting costs this piece, not the bridge.
-      if (to.state !== "opening") throw error;
+      // A reconnect or an oversized message costs this piece, not the bridge.
+      if (to.state === "closed" || to.state === "closing") throw error;
       console.error(error.message);
     });
     writesUnderWay--;
@@ -60,9 +66,24 @@ async function copy(
   restartCountdown();
 }
 
-/** An endpoint that only writes is at its end from the start. */
-function isRead(url: string): boolean {
-  return new URL(url).searchParams.get("mode") !== "write";
+/** Makes a side. A queue that went both ways would hand back our own writes. */
+function side(
+  text: string,
+  mode: "read" | "write",
+): { endpoint: Endpoint; isRead: boolean } & AsyncDisposable {
+  if (/^(fifo|mq):/i.test(text) && !/[?&]mode=/.test(text)) {
+    text += `${text.includes("?") ? "&" : "?"}mode=${mode}`;
+  }
+  const endpoint = endpointFromUrl(text);
+  const { signal } = interrupt;
+  return {
+    endpoint,
+    isRead: !/[?&]mode=write/.test(text),
+    [Symbol.asyncDispose]: () =>
+      endpoint.close({ signal }).catch((error) => {
+        if (error !== signal.reason) throw error;
+      }),
+  };
 }
 
 function showHex(arrow: string, { bytes }: Data): void {
@@ -87,13 +108,20 @@ try {
     (help ? console.log : console.error)(HELP);
     Deno.exit(help ? 0 : 2);
   }
-  await using left = endpointFromUrl(urls[0]!);
-  await using right = endpointFromUrl(urls[1]!);
-  await Promise.all([left.open(), right.open()]);
-  Deno.addSignalListener("SIGINT", finish);
-  console.error(`Bridging ${left} and ${right}`);
-  if (isRead(urls[0]!)) copy(left, right, hex ? ">" : undefined).catch(fail);
-  if (isRead(urls[1]!)) copy(right, left, hex ? "<" : undefined).catch(fail);
+  await using first = side(urls[0]!, "read");
+  await using second = side(urls[1]!, "write");
+  const [left, right] = [first.endpoint, second.endpoint];
+  Deno.addSignalListener("SIGINT", () => {
+    finish();
+    Deno.unrefTimer(setTimeout(() => interrupt.abort(), GRACE_MS));
+  });
+  Promise.all([left.open(), right.open()]).then(() => {
+    console.error(`Bridging ${left} and ${right}`);
+    return Promise.all([
+      first.isRead && copy(left, right, hex ? ">" : undefined),
+      second.isRead && copy(right, left, hex ? "<" : undefined),
+    ]);
+  }).catch(fail);
   await finished;
 } catch (error) {
   console.error(

@@ -17,11 +17,13 @@ export class LogFile extends Endpoint {
     return this.#path;
   }
 
-  protected async openTransport(): Promise<void> {
+  protected async openTransport(signal: AbortSignal): Promise<void> {
     if (this.#path !== "-" && (await Deno.stat(this.#path)).isDirectory) {
       throw new Error("it is a directory");
     }
-    const file = this.#path === "-" ? Deno.stdin : await Deno.open(this.#path);
+    const file = this.#path === "-"
+      ? Deno.stdin
+      : await open(this.#path, signal);
     this.#reader = file.readable.getReader();
   }
 
@@ -42,6 +44,18 @@ export class LogFile extends Endpoint {
   protected send(): never {
     throw new Error("a log is only read");
   }
+}
+
+/** Opening a FIFO waits for its writer, which must not hold up Ctrl-C. */
+function open(path: string, signal: AbortSignal): Promise<Deno.FsFile> {
+  return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
+    signal.addEventListener("abort", () => reject(signal.reason));
+    Deno.open(path).then(
+      (file) => signal.aborted ? file.close() : resolve(file),
+      reject,
+    );
+  });
 }
 
 /** Goes by the byte-order mark, or else by the zeros of two ASCII characters. */

@@ -1,11 +1,14 @@
 import { assertEquals, assertMatch } from "@std/assert";
 import {
+  MessageQueueEndpoint,
   openPty,
   PipeEndpoint,
   TcpEndpoint,
   UdpEndpoint,
+  UnixEndpoint,
 } from "@patchbay/core";
-import { example, lacks, Program, tempDir } from "../_support.ts";
+import { withChecksum } from "../../examples/ais/sentence.ts";
+import { example, exists, lacks, Program, tempDir } from "../_support.ts";
 import {
   LOOPBACK,
   NO_IPV6,
@@ -110,6 +113,65 @@ Deno.test(
     assertEquals([await fifo.read(), (await bridge.done).code], [null, 0]);
   },
 );
+
+Deno.test("bridge.ts only writes to a queue that is its second URL", {
+  ignore: NOT_LINUX,
+}, async () => {
+  using dir = tempDir();
+  const [path, name] = [
+    `${dir.path}/socket`,
+    `/patchbay-${crypto.randomUUID()}`,
+  ];
+  await using queue = new MessageQueueEndpoint({ name, create: true });
+  await using cleanup = new AsyncDisposableStack();
+  await queue.write("zero");
+  cleanup.defer(() => MessageQueueEndpoint.unlink(name));
+  await using bridge = example(
+    "bridge.ts",
+    `unix-listen://${path}`,
+    `mq://${name}`,
+  );
+  await bridge.printed(/Bridging/);
+  await using client = new UnixEndpoint({ path });
+  await client.write("one");
+  await client.closeWrite();
+  assertEquals([await readText(client), (await bridge.done).code], ["", 0]);
+  assertEquals([await readText(queue, 7), exists(path)], ["zeroone", false]);
+});
+
+Deno.test("bridge.ts stops at Ctrl-C with a write that waits for a client", async () => {
+  await using pair = await tcpPair();
+  const url = `tcp://127.0.0.1:${pair.server.localAddress!.port}`;
+  await using bridge = example(
+    "bridge.ts",
+    url,
+    "tcp-listen://127.0.0.1:0",
+    "--hex",
+  );
+  await using source = await pair.server.accept();
+  await source.write("!");
+  await bridge.printed(/> 21/);
+  bridge.child.kill("SIGINT");
+  assertEquals((await bridge.done).code, 0);
+});
+
+Deno.test("ais_monitor.ts counts what Ctrl-C kept it from forwarding", async () => {
+  await using pair = await tcpPair();
+  await using monitor = example(
+    "ais_monitor.ts",
+    `tcp://127.0.0.1:${pair.server.localAddress!.port}`,
+    "--json",
+    "--forward",
+    "tcp-listen://127.0.0.1:0",
+  );
+  await using source = await pair.server.accept();
+  await source.write(`${withChecksum(`AIVDM,1,1,,A,1${"0".repeat(27)},0`)}\n`);
+  await monitor.printed(/"type":1/);
+  monitor.child.kill("SIGINT");
+  const { code, stderr } = await monitor.done;
+  assertEquals(code, 0, stderr);
+  assertMatch(stderr, /1 messages; skipped: 1 not forwarded\n$/);
+});
 
 Deno.test("bridge.ts explains itself, and a bad URL", async () => {
   assertMatch((await example("bridge.ts", "--help").done).stdout, /^Usage:/);
