@@ -96,13 +96,14 @@ test("The process exits once nothing waits, with ports closed or open", async ()
 });
 
 test("A started port keeps the process alive, through process signals", async () => {
+  // Unlike most, this signal is harmless if it lands while the process exits.
   const printed = await script(
     `${PORT}
     port.onData.connect((data) => { console.log(data.text()); port.close(); });
     await port.start();
     let count = 0;
-    Deno.addSignalListener("SIGUSR2", () => ++count === 20 && pty.master.write("late"));
-    Deno.unrefTimer(setInterval(() => Deno.kill(Deno.pid, "SIGUSR2"), 2));`,
+    Deno.addSignalListener("SIGWINCH", () => ++count === 20 && pty.master.write("late"));
+    Deno.unrefTimer(setInterval(() => Deno.kill(Deno.pid, "SIGWINCH"), 2));`,
     ["-A"],
   );
   assertEquals(printed, "late");
