@@ -20,6 +20,8 @@ export interface InboxHost {
   tooLarge(size: number, maxBytes: number): Error;
   /** Called when what is awaited may have changed, while not connected. */
   waitingChanged(): void;
+  /** Called when a consumer has left. */
+  detached(): void;
 }
 
 /** An attached stream, iterator or framing, which gets every `Data`. */
@@ -125,6 +127,7 @@ export class Inbox {
   detach(consumer: Consumer): void {
     this.#consumers = this.#consumers.filter((other) => other !== consumer);
     this.pump();
+    this.#host.detached();
   }
 
   /** Keeps input for the next reader. */

@@ -83,6 +83,8 @@ export class Link {
       ...transport,
       highWaterMark,
       waitingChanged,
+      // A framing that read ahead for it must let the process go.
+      detached: () => this.below?.inbox.pump(),
       emit: (data) => emitGuarded(this.onError, this.onData, data),
       ended: () => this.#inputEnded(),
       failed: (error) => this.lose(explain(transport, "read", error)),

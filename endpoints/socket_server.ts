@@ -123,13 +123,16 @@ export abstract class SocketServer<E extends SocketEndpoint>
   }
 
   /** Yields each connection until `close()`. */
-  async *[Symbol.asyncIterator](): AsyncIterableIterator<E> {
-    this.#admit();
-    const listener = this.#listener;
-    while (this.#listener === listener) {
-      const endpoint = await this.#wait(true).catch(ignore);
-      if (endpoint) yield endpoint;
-    }
+  [Symbol.asyncIterator](): AsyncIterableIterator<E> {
+    const left = new AbortController();
+    const connections = this.#iterate(left.signal);
+    const finish = connections.return.bind(connections);
+    // A generator cannot return while it waits, so the wait is ended first.
+    connections.return = (value) => {
+      left.abort();
+      return finish(value);
+    };
+    return connections;
   }
 
   /** Closes it. */
@@ -157,6 +160,15 @@ export abstract class SocketServer<E extends SocketEndpoint>
       this.#listener ??= this.listen();
     } catch (error) {
       throw explain(this, "open", error);
+    }
+  }
+
+  async *#iterate(left: AbortSignal): AsyncGenerator<E> {
+    this.#admit();
+    const listener = this.#listener;
+    while (this.#listener === listener && !left.aborted) {
+      const endpoint = await this.#wait(true, left).catch(ignore);
+      if (endpoint) yield endpoint;
     }
   }
 

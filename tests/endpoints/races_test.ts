@@ -9,6 +9,7 @@ import {
   TcpEndpoint,
   TcpServer,
 } from "@patchbay/core/endpoints";
+import { runScript } from "../_support.ts";
 import {
   assertFails,
   bytesOf,
@@ -214,6 +215,35 @@ Deno.test("a bad frame's error names the endpoint", async () => {
   await peer.write("long\nok\n");
   assertEquals(await textOf(lines.read()), "ok");
   assert(errors[0]![0].message.includes(`${client}`));
+});
+
+Deno.test("a server's iterator can leave while it waits, and takes no client", async () => {
+  await using pair = await tcpPair();
+  const iterator = pair.server[Symbol.asyncIterator]();
+  const next = iterator.next();
+  await iterator.return!();
+  assert((await next).done);
+  const client = new TcpEndpoint({ remote: pair.server.localAddress! });
+  const [peer] = await Promise.all([pair.server.accept(), client.write("a")]);
+  assertEquals(await textOf(peer.read()), "a");
+  await Promise.all([client.close(), peer.close()]);
+});
+
+Deno.test("leaving a loop over idle gaps lets the process exit", async () => {
+  await using pair = await tcpPair();
+  const ran = runScript(
+    `import { FramedEndpoint, framing, TcpEndpoint } from "@patchbay/core/endpoints";
+    const remote = ${JSON.stringify(pair.server.localAddress)};
+    const framed = new FramedEndpoint(new TcpEndpoint({ remote }), framing.idleGap(2));
+    for await (const data of framed) {
+      console.log(data.text());
+      break;
+    }`,
+    "--allow-net",
+  );
+  await using peer = await pair.server.accept();
+  await peer.write("a");
+  assertEquals(await ran, { code: 0, stdout: "a\n", stderr: "" });
 });
 
 const SIGNALS = ["onOpened", "onData", "onEnd", "onClosed", "onError"] as const;
