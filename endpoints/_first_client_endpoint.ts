@@ -3,7 +3,7 @@ import { links } from "./_internals.ts";
 import type { Address } from "./address.ts";
 import type { Data } from "./data.ts";
 import { Endpoint } from "./endpoint.ts";
-import type { EndpointOptions } from "./endpoint_options.ts";
+import type { CloseOptions, EndpointOptions } from "./endpoint_options.ts";
 import type { SocketEndpoint } from "./socket_endpoint.ts";
 import type { SocketServer } from "./socket_server.ts";
 
@@ -18,11 +18,13 @@ interface SocketTransport {
 /**
  * A server's first client, as an endpoint. It is open once it listens, and
  * reads and writes wait for the client. Opening it again takes another.
+ * With `reconnect` it goes on listening, so that later clients wait their turn.
  */
 export class FirstClientEndpoint extends Endpoint {
   readonly kind = "stream";
   override readonly type: string;
   readonly #server: SocketServer<SocketEndpoint> & { localAddress?: Address };
+  readonly #reconnects: boolean;
   #arrival = Promise.withResolvers<SocketTransport>();
   #client?: SocketEndpoint;
   #localAddress?: Address;
@@ -39,12 +41,14 @@ export class FirstClientEndpoint extends Endpoint {
     super(options);
     this.type = type;
     this.#server = server;
+    this.#reconnects = Boolean(options.reconnect);
     server.onError.connect((error) => this.transportLost(error));
     server.onConnection.connect((client) => {
       this.#client = client;
       this.#transport!.refTransport(this.#reading);
       this.#arrival.resolve(this.#transport!);
-      server.close();
+      if (this.#reconnects) server.stop();
+      else server.close();
     });
   }
 
@@ -54,6 +58,15 @@ export class FirstClientEndpoint extends Endpoint {
 
   override toString(): string {
     return this.#name ?? this.#server.toString();
+  }
+
+  override async close(options?: CloseOptions): Promise<void> {
+    try {
+      await super.close(options);
+    } finally {
+      // Between two clients, there is no transport to close but the server.
+      if (this.state === "closed") await this.#stopListening();
+    }
   }
 
   protected async openTransport(): Promise<void> {
@@ -66,10 +79,11 @@ export class FirstClientEndpoint extends Endpoint {
 
   protected async closeTransport(): Promise<void> {
     const client = this.#client;
-    this.#client = this.#localAddress = this.#name = undefined;
+    this.#client = undefined;
     this.#reading = this.#writing = false;
     this.#arrival.reject(new Error("No client came"));
-    await this.#server.close();
+    this.#server.stop();
+    if (this.state !== "opening") await this.#stopListening();
     await client?.close({ force: true });
   }
 
@@ -98,6 +112,11 @@ export class FirstClientEndpoint extends Endpoint {
 
   get #transport(): SocketTransport | undefined {
     return this.#client as SocketTransport | undefined;
+  }
+
+  #stopListening(): Promise<void> {
+    this.#localAddress = this.#name = undefined;
+    return this.#server.close();
   }
 
   #clientForWriting(): Promise<SocketTransport> {

@@ -81,7 +81,7 @@ export abstract class SocketServer<E extends SocketEndpoint>
   }
 
   /** How many of its connections are open. */
-  get connections(): number {
+  get connectionCount(): number {
     return this.#connections;
   }
 

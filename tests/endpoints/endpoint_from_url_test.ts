@@ -110,3 +110,19 @@ Deno.test("a listening URL closes at once when no client came", async () => {
   await listener.close({ timeout: Infinity });
   await assertFails(new TcpEndpoint({ remote }).open(), "ECONNREFUSED");
 });
+
+Deno.test("a listening URL with reconnect keeps later clients waiting, on one port", async () => {
+  const listener = endpointFromUrl("tcp-listen://127.0.0.1:0?reconnect");
+  await listener.open();
+  const remote = listener.localAddress!;
+  const text = readText(listener, 3);
+  for (const letter of "abc") {
+    const client = new TcpEndpoint({ remote });
+    await client.write(letter);
+    await client.close({ force: true });
+  }
+  assertEquals(await text, "abc");
+  await Promise.all([listener.onClosed.wait(), listener.start()]);
+  await listener.close();
+  await assertFails(new TcpEndpoint({ remote }).open(), "ECONNREFUSED");
+});

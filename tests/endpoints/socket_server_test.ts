@@ -39,7 +39,7 @@ Deno.test("TcpServer answers many clients through for await, until closed", asyn
     assertEquals(await readText(client), `${index}`);
   }));
   await Promise.all([server.close(), serving, ...echoes]);
-  assertEquals([server.state, server.connections], ["closed", 0]);
+  assertEquals([server.state, server.connectionCount], ["closed", 0]);
   await assertFails(server.accept(), "EBADF");
 });
 

@@ -23,7 +23,7 @@ export async function manyConnections(): Promise<void> {
   }));
   const ms = format(performance.now() - start);
   console.log(
-    `\n${server.connections} connections open: ${
+    `\n${server.connectionCount} connections open: ${
       answers.filter(Boolean).length
     } right answers in ${ms} ms`,
   );
