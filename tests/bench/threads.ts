@@ -74,9 +74,10 @@ const cases: [string, Call, lanes: number, count: number, target?: number][] = [
 ];
 for (const [title, call, lanes, count, target] of cases) {
   await compare(`${title}, ${lanes} in flight`, {
-    Patchbay: calls(patchbay, call, lanes, count),
+    // Rounds of about equal length, so that both are as warm.
+    Patchbay: calls(patchbay, call, lanes, count * (target ?? 1)),
     comlink: calls(comlink, call, lanes, count),
-  }, { unit, targets: target ? { comlink: target } : {} });
+  }, { unit, rounds: 7, targets: target ? { comlink: target } : {} });
 }
 await compare("One way, from a loop", {
   "Patchbay send": sends(patchbay, 10_000),

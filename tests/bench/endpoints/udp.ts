@@ -1,87 +1,109 @@
+/**
+ * Times the draining of bursts that wait in the kernel. Under a steady flood,
+ * two cores measure the sender and the wake-ups as much as the receiver.
+ */
 import { UdpEndpoint } from "@patchbay/core/endpoints";
 import { Program } from "../../_support.ts";
 import { compare, type Round } from "../_harness.ts";
 
 const local = { hostname: "127.0.0.1", port: 0 };
-const ROUND_MS = 700;
+/** Fewer than fill a socket's default buffer. */
+const BURST = 200;
+const BURSTS = 200;
 
-/** Sends 64-byte datagrams as fast as it can, for a few seconds at most. */
-function flood(port: number): Program {
-  return new Program("timeout", [
-    "5",
-    "socat",
-    "-u",
-    "-b64",
-    "/dev/zero",
-    `UDP-SENDTO:127.0.0.1:${port}`,
-  ]);
+interface Receiver extends AsyncDisposable {
+  port: number;
+  /** Receives one burst. */
+  drain(): Promise<unknown>;
 }
 
-/** `listen` counts datagrams until the disposal of what it returns. */
-function round(
-  listen: (count: () => void) => Promise<[port: number, close: () => unknown]>,
-): Round {
+function round(listen: () => Receiver | Promise<Receiver>): Round {
   return async () => {
-    let received = 0;
-    const [port, close] = await listen(() => received++);
-    await using _sender = flood(port);
-    while (received === 0) {
-      await new Promise((resolve) => setTimeout(resolve, 5));
+    await using receiver = await listen();
+    await using sender = new UdpEndpoint({
+      remote: { ...local, port: receiver.port },
+    });
+    const datagram = new Uint8Array(64);
+    let ms = 0;
+    for (let burst = 0; burst < BURSTS; burst++) {
+      for (let i = 0; i < BURST; i++) await sender.write(datagram);
+      const start = performance.now();
+      await receiver.drain();
+      ms += performance.now() - start;
     }
-    const [start, before] = [performance.now(), received];
-    await new Promise((resolve) => setTimeout(resolve, ROUND_MS));
-    const rate = (received - before) / (performance.now() - start) * 1000;
-    await close();
-    return rate;
+    return BURST * BURSTS / ms * 1000;
   };
 }
 
-async function drain(source: AsyncIterable<unknown>, count: () => void) {
-  for await (const _ of source) count();
+/** What `for await` does, with a pause after each burst. */
+function iterating(source: AsyncIterable<unknown>): Receiver["drain"] {
+  const iterator = source[Symbol.asyncIterator]();
+  return async () => {
+    for (let i = 0; i < BURST; i++) await iterator.next();
+  };
 }
 
-const ON_NODE = `
-  const socket = require("node:dgram").createSocket("udp4");
+function signalling(udp: UdpEndpoint): Receiver["drain"] {
   let received = 0;
-  socket.on("message", () => received++).once("message", () => {
-    const start = performance.now();
-    setTimeout(() => {
-      console.log("rate", received / (performance.now() - start) * 1000);
-      socket.close();
-    }, ${ROUND_MS});
-  }).bind(0, "127.0.0.1", () => console.log("port", socket.address().port));`;
+  let drained: () => void;
+  udp.onData.connect(() => {
+    if (++received % BURST > 0) return;
+    udp.stop();
+    drained();
+  });
+  return () =>
+    Promise.all([
+      new Promise<void>((resolve) => drained = resolve),
+      udp.start(),
+    ]);
+}
+
+function ours(reader: (udp: UdpEndpoint) => Receiver["drain"]): Round {
+  return round(async () => {
+    const udp = new UdpEndpoint({ local });
+    await udp.open();
+    return {
+      port: udp.localAddress!.port,
+      drain: reader(udp),
+      [Symbol.asyncDispose]: () => udp.close(),
+    };
+  });
+}
+
+// Node cannot pause a socket, but sends a whole burst before it next receives.
+const ON_NODE = `
+  const [socket, sender] = [0, 1].map(() => require("node:dgram").createSocket("udp4"));
+  let received = 0, ms = 0, start;
+  function send() {
+    for (let i = 0; i < ${BURST}; i++) sender.send(Buffer.alloc(64));
+  }
+  socket.on("message", () => {
+    if (++received % ${BURST} === 1) start = performance.now();
+    if (received % ${BURST} > 0) return;
+    ms += performance.now() - start;
+    if (received < ${BURST * BURSTS}) return setImmediate(send);
+    console.log(${(BURST - 1) * BURSTS} / ms * 1000);
+    process.exit();
+  }).bind(0, "127.0.0.1", () => sender.connect(socket.address().port, "127.0.0.1", send));`;
 
 export function compareUdp(): Promise<void> {
   return compare("UDP receive, 64-byte datagrams", {
-    "UdpEndpoint onData": round(async (count) => {
-      const udp = new UdpEndpoint({ local });
-      udp.onData.connect(count);
-      await udp.start();
-      return [udp.localAddress!.port, () => udp.close()];
-    }),
-    "UdpEndpoint for await": round(async (count) => {
-      const udp = new UdpEndpoint({ local });
-      await udp.open();
-      drain(udp, count);
-      return [udp.localAddress!.port, () => udp.close()];
-    }),
-    "Deno.listenDatagram for await": round((count) => {
+    "UdpEndpoint onData": ours(signalling),
+    "UdpEndpoint for await": ours(iterating),
+    "Deno.listenDatagram for await": round(() => {
       const socket = Deno.listenDatagram({ ...local, transport: "udp" });
-      drain(socket, count);
-      return Promise.resolve([
-        (socket.addr as Deno.NetAddr).port,
-        () => socket.close(),
-      ]);
+      const { port } = socket.addr as Deno.NetAddr;
+      return {
+        port,
+        drain: iterating(socket),
+        [Symbol.asyncDispose]: () => Promise.resolve(socket.close()),
+      };
     }),
-    async "node:dgram on Node"() {
-      await using node = new Program("node", ["-e", ON_NODE]);
-      await using _sender = flood(
-        Number((await node.printed(/port (\d+)\n/))[1]),
-      );
-      return Number((await node.printed(/rate (\S+)\n/))[1]);
-    },
+    "node:dgram on Node": async () =>
+      Number((await new Program("node", ["-e", ON_NODE]).done).stdout),
   }, {
     unit: "datagrams/s",
+    rounds: 7,
     targets: { "Deno.listenDatagram for await": 1.8 },
   });
 }
