@@ -52,7 +52,7 @@ async function check(subject: Endpoint, peer: Endpoint, steps: string[]) {
     stopRead: () => subject.stopRead(),
     resumeRead: () => subject.stopRead(false),
     pull: () => (iterator ??= subject[Symbol.asyncIterator]()).next(),
-    leave: () => (iterator?.return!(), iterator = undefined),
+    leave: () => (iterator?.return?.(), iterator = undefined),
     close: () => subject.close(),
     force: () => subject.close({ force: true }),
     open: () => subject.open(),

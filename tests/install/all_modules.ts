@@ -9,7 +9,7 @@ import {
   UdpEndpoint,
 } from "@patchbay/core/endpoints";
 import { PixbufAnimation } from "@patchbay/core/pixbuf";
-import { Signal } from "@patchbay/core/signals";
+import { bind, type Signal } from "@patchbay/core/signals";
 
 /** 8 by 8 pixels of grey 128. */
 const PICTURES = [
@@ -24,8 +24,10 @@ const PICTURES = [
 
 const Reading = layout({ sensor: field.uint(4), value: field.int(12) });
 const results: unknown[] = [];
-const onResult: FromRoot<[number]> = new Signal<[number]>();
-onResult.connect((value) => void results.push(value));
+const onResult: Signal<[number]> = new FromRoot<[number]>();
+onResult.connect(
+  bind((value: number, list: unknown[]) => void list.push(value), results),
+);
 
 export function neverCalled(): void {
   // @ts-expect-error A signal knows its arguments.
