@@ -1,5 +1,5 @@
-import { onAbort } from "./_abort.ts";
 import { checkDelay, checkInteger } from "./_check.ts";
+import { sleep } from "./_sleep.ts";
 import type { ReconnectOptions } from "./endpoint_options.ts";
 
 /** Retries an action after delays that double. */
@@ -43,15 +43,10 @@ export class Backoff {
   }
 
   async #sleep(ms: number, signal: AbortSignal): Promise<void> {
-    signal.throwIfAborted();
-    const { promise, resolve } = Promise.withResolvers<void>();
-    const forget = onAbort(signal, resolve);
-    this.#timer = setTimeout(resolve, ms);
-    this.keepAlive(this.#keptAlive);
-    await promise;
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
-    forget();
+    await sleep(ms, signal, (timer) => {
+      this.#timer = timer;
+      this.keepAlive(this.#keptAlive);
+    }).finally(() => this.#timer = undefined);
     signal.throwIfAborted();
   }
 }

@@ -1,4 +1,5 @@
 import { clearImmediate, setImmediate } from "node:timers";
+import { sleep } from "./_sleep.ts";
 import type { FrameParser, FrameSink, FramingCodec } from "./framing_codec.ts";
 
 /** Runs a codec's parsers, with the clock for a format that ends in silence. */
@@ -62,6 +63,5 @@ export class Deframer {
 
 /** Keeps the line quiet after a frame, for twice the gap to allow for jitter. */
 export async function keepSilence({ idleGap }: FramingCodec): Promise<void> {
-  if (idleGap === undefined) return;
-  await new Promise((resolve) => setTimeout(resolve, 2 * idleGap));
+  if (idleGap !== undefined) await sleep(2 * idleGap);
 }

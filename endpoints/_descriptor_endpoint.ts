@@ -1,6 +1,5 @@
 import type { Descriptor } from "./_descriptor.ts";
 import { failure } from "./_failure.ts";
-import { toEndpointError } from "./_system_error.ts";
 import type { AccessMode } from "./access_mode.ts";
 import type { Data } from "./data.ts";
 import { Endpoint } from "./endpoint.ts";
@@ -43,11 +42,7 @@ export abstract class DescriptorEndpoint extends Endpoint {
 
   /** Opens the descriptor. */
   protected async openTransport(signal: AbortSignal): Promise<void> {
-    try {
-      this.descriptor = await this.openDescriptor(signal);
-    } catch (error) {
-      throw toEndpointError(this, "open", error);
-    }
+    this.descriptor = await this.openDescriptor(signal);
   }
 
   /** Closes the descriptor. */

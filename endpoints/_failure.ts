@@ -1,3 +1,4 @@
+import { SystemError } from "./_system_error.ts";
 import { EndpointError, type EndpointOperation } from "./endpoint_error.ts";
 
 const VERBS: Record<EndpointOperation, string> = {
@@ -8,7 +9,7 @@ const VERBS: Record<EndpointOperation, string> = {
   state: "use",
 };
 
-const EXPLANATIONS: Record<string, string> = {
+export const EXPLANATIONS: Record<string, string> = {
   EACCES: "permission denied (check the file's owner and mode; a port " +
     "below 1024 needs CAP_NET_BIND_SERVICE)",
   EADDRINUSE: "the address is in use (stop the program that holds it, " +
@@ -59,6 +60,9 @@ export function explain(
   error: unknown,
 ): EndpointError {
   if (error instanceof EndpointError) return error;
+  if (error instanceof SystemError) {
+    return failure(subject, operation, error.code, error.message, error);
+  }
   const { code: given, message = String(error) } = Object(error);
   const code = CODES.find(([pattern]) => pattern.test(String(error)))?.[1] ??
     (typeof given === "string" ? given : "EIO");
@@ -69,6 +73,20 @@ export function explain(
     EXPLANATIONS[code] ?? message,
     error,
   );
+}
+
+/** Makes system calls for a user. Their failures name `subject`. */
+export function onBehalfOf<T>(
+  subject: unknown,
+  operation: EndpointOperation,
+  action: () => T,
+): T {
+  try {
+    return action();
+  } catch (error) {
+    if (!(error instanceof SystemError)) throw error;
+    throw explain(subject, operation, error);
+  }
 }
 
 /** The error of a call on something closed, or that closing cut short. */

@@ -1,5 +1,6 @@
 /** Loads the C library on first use, and reads its errors. */
 import { getSystemErrorName } from "node:util";
+import { EXPLANATIONS } from "./_failure.ts";
 import { HOT_SYMBOLS, SYMBOLS } from "./_linux_symbols.ts";
 import { SystemError } from "./_system_error.ts";
 
@@ -9,6 +10,9 @@ const LIBRARY = "librt.so.1";
 
 const EINTR = 4;
 const EAGAIN = 11;
+
+/** The general explanation also speaks of network ports. */
+const NO_ACCESS = "permission denied (check its owner, group and mode)";
 
 type Libc = Deno.DynamicLibrary<typeof SYMBOLS>["symbols"];
 type Address = Deno.PointerObject<Deno.ForeignFunction>;
@@ -79,10 +83,10 @@ function bindByAddress(): Libc {
 export function lastError(): SystemError {
   const number = errno[0]!;
   const code = getSystemErrorName(-number) ?? `errno ${number}`;
+  const explanation = code === "EACCES" ? NO_ACCESS : EXPLANATIONS[code];
+  if (explanation) return new SystemError(code, explanation);
   const text = Deno.UnsafePointerView.getCString(libc().strerror(number)!);
-  const reason = text.charAt(0).toLowerCase() + text.slice(1);
-  const remedy = code === "EMFILE" ? ' (raise the limit: "ulimit -n")' : "";
-  return new SystemError(code, reason + remedy);
+  return new SystemError(code, text.charAt(0).toLowerCase() + text.slice(1));
 }
 
 /** Passes on a call's result, or throws its error. */

@@ -1,7 +1,14 @@
 import { onAbort } from "./_abort.ts";
 
-/** Resolves after `ms`, or rejects with the signal's reason before. */
-export function sleep(ms: number, signal?: AbortSignal): Promise<void> {
+/**
+ * Resolves after `ms`, or rejects with the signal's reason before. `onTimer` is
+ * for a caller that decides whether the wait keeps the process alive.
+ */
+export function sleep(
+  ms: number,
+  signal?: AbortSignal,
+  onTimer?: (timer: ReturnType<typeof setTimeout>) => void,
+): Promise<void> {
   return new Promise((resolve, reject) => {
     signal?.throwIfAborted();
     const timer = setTimeout(() => {
@@ -12,5 +19,6 @@ export function sleep(ms: number, signal?: AbortSignal): Promise<void> {
       clearTimeout(timer);
       reject(signal!.reason);
     });
+    onTimer?.(timer);
   });
 }

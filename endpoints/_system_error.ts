@@ -1,6 +1,3 @@
-import { explain, failure } from "./_failure.ts";
-import type { EndpointError, EndpointOperation } from "./endpoint_error.ts";
-
 /**
  * Why the operating system refused something. The message is a bare reason,
  * which an `EndpointError` completes with the operation and the address.
@@ -42,30 +39,5 @@ export function attempt<T>(action: () => T): T | undefined {
   } catch (error) {
     if (error instanceof SystemError) return undefined;
     throw error;
-  }
-}
-
-/** Makes the error that users see, keeping a `SystemError`'s own reason. */
-export function toEndpointError(
-  subject: unknown,
-  operation: EndpointOperation,
-  error: unknown,
-): EndpointError {
-  return error instanceof SystemError
-    ? failure(subject, operation, error.code, error.message, error)
-    : explain(subject, operation, error);
-}
-
-/** Makes system calls for a user. Their failures name `subject`. */
-export function onBehalfOf<T>(
-  subject: unknown,
-  operation: EndpointOperation,
-  action: () => T,
-): T {
-  try {
-    return action();
-  } catch (error) {
-    if (!(error instanceof SystemError)) throw error;
-    throw toEndpointError(subject, operation, error);
   }
 }

@@ -1,6 +1,5 @@
 /** A serial port's defaults, and checks of what it is asked to do. */
-import { checkInteger } from "./_check.ts";
-import { checkBooleans, checkChoice } from "./_option_checks.ts";
+import { checkBooleans, checkChoice, checkInteger } from "./_check.ts";
 import type {
   OutputSignals,
   Rs485Options,

@@ -1,7 +1,6 @@
-import { checkInteger } from "./_check.ts";
+import { checkBooleans, checkInteger } from "./_check.ts";
 import { Descriptor } from "./_descriptor.ts";
 import { DescriptorEndpoint } from "./_descriptor_endpoint.ts";
-import { checkBooleans } from "./_option_checks.ts";
 import * as os from "./_os.ts";
 import { readChunk, readPipeChunk } from "./_read_chunk.ts";
 import { attempt, SystemError } from "./_system_error.ts";

@@ -1,5 +1,5 @@
+import { onBehalfOf } from "./_failure.ts";
 import { findPorts } from "./_os.ts";
-import { onBehalfOf } from "./_system_error.ts";
 
 /** A serial port. What the system does not know of it is left out. */
 export interface PortInfo {

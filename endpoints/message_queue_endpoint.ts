@@ -1,9 +1,9 @@
-import { checkInteger } from "./_check.ts";
+import { checkBooleans, checkChoice, checkInteger } from "./_check.ts";
 import { Descriptor } from "./_descriptor.ts";
 import { DescriptorEndpoint } from "./_descriptor_endpoint.ts";
-import { checkBooleans, checkChoice } from "./_option_checks.ts";
+import { onBehalfOf } from "./_failure.ts";
 import * as os from "./_os.ts";
-import { clarify, onBehalfOf, SystemError } from "./_system_error.ts";
+import { clarify, SystemError } from "./_system_error.ts";
 import type { AccessMode } from "./access_mode.ts";
 import { Data } from "./data.ts";
 import type { AbortOptions, EndpointOptions } from "./endpoint_options.ts";

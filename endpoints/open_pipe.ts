@@ -1,5 +1,5 @@
+import { onBehalfOf } from "./_failure.ts";
 import { close, createPipe } from "./_os.ts";
-import { onBehalfOf } from "./_system_error.ts";
 import type { EndpointOptions } from "./endpoint_options.ts";
 import { FdEndpoint } from "./fd_endpoint.ts";
 

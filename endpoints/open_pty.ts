@@ -1,5 +1,5 @@
+import { onBehalfOf } from "./_failure.ts";
 import { PtyMaster } from "./_pty_master.ts";
-import { onBehalfOf } from "./_system_error.ts";
 import type { EndpointOptions } from "./endpoint_options.ts";
 import type { FdEndpoint } from "./fd_endpoint.ts";
 

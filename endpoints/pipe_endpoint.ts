@@ -1,7 +1,11 @@
-import { checkInteger, checkPath } from "./_check.ts";
+import {
+  checkBooleans,
+  checkChoice,
+  checkInteger,
+  checkPath,
+} from "./_check.ts";
 import { Descriptor } from "./_descriptor.ts";
 import { DescriptorEndpoint } from "./_descriptor_endpoint.ts";
-import { checkBooleans, checkChoice } from "./_option_checks.ts";
 import * as os from "./_os.ts";
 import { readPipeChunk } from "./_read_chunk.ts";
 import { sleep } from "./_sleep.ts";

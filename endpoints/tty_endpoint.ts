@@ -1,12 +1,11 @@
 import { ignore } from "./_abort.ts";
-import { checkDelay, checkPath } from "./_check.ts";
+import { checkBooleans, checkDelay, checkPath } from "./_check.ts";
 import type { Descriptor } from "./_descriptor.ts";
 import { DescriptorEndpoint } from "./_descriptor_endpoint.ts";
-import { failure } from "./_failure.ts";
+import { explain, failure } from "./_failure.ts";
 import { inTurn } from "./_in_turn.ts";
 import { links } from "./_internals.ts";
 import type { Link } from "./_link.ts";
-import { checkBooleans } from "./_option_checks.ts";
 import * as os from "./_os.ts";
 import { readChunk } from "./_read_chunk.ts";
 import {
@@ -16,7 +15,7 @@ import {
   SerialPort,
 } from "./_serial_port.ts";
 import { sleep } from "./_sleep.ts";
-import { clarify, toEndpointError } from "./_system_error.ts";
+import { clarify } from "./_system_error.ts";
 import {
   checkSettingNames,
   checkSignals,
@@ -237,7 +236,7 @@ export class TtyEndpoint extends DescriptorEndpoint {
     try {
       return action(this.#port);
     } catch (error) {
-      throw toEndpointError(this, "state", orDisconnected(error));
+      throw explain(this, "state", orDisconnected(error));
     }
   }
 
@@ -261,6 +260,6 @@ export class TtyEndpoint extends DescriptorEndpoint {
       (signal) => action(this.#port, signal),
       options?.signal,
     );
-    if (error) throw toEndpointError(this, "write", orDisconnected(error));
+    if (error) throw explain(this, "write", orDisconnected(error));
   }
 }

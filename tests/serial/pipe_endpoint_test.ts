@@ -1,4 +1,10 @@
-import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
+import {
+  assert,
+  assertEquals,
+  assertMatch,
+  assertRejects,
+  assertThrows,
+} from "@std/assert";
 import {
   type AccessMode,
   PipeEndpoint,
@@ -12,6 +18,7 @@ import {
   openDescriptors,
   readBytes,
   readText,
+  script,
   test,
   until,
 } from "./_support.ts";
@@ -178,4 +185,21 @@ test("PipeEndpoint.close() times out on a reader that never reads", async () => 
   const unsent = assertFails(() => writer.write(noise(1 << 20)), "ETIMEDOUT");
   await assertFails(() => writer.close({ timeout: 20 }), "ETIMEDOUT");
   await unsent;
+});
+
+test("PipeEndpoint.open() gives the remedy for a missing permission", async () => {
+  using folder = tempDir();
+  await Deno.chmod(folder.path, 0o700);
+  // Root passes every check, so it gives up its identity first.
+  const printed = await script(
+    `const path = ${JSON.stringify(`${folder.path}/fifo`)};
+    if (Deno.uid() === 0) {
+      const setuid = { parameters: ["u32"], result: "i32" };
+      Deno.dlopen("libc.so.6", { setuid }).symbols.setuid(65534);
+    }
+    await new PipeEndpoint({ path, mode: "read", create: true, permissions: 0 })
+      .open().catch((error) => console.log(error.code, error.message));`,
+    ["-A"],
+  );
+  assertMatch(printed, /^EACCES .*permission denied \(check its owner/);
 });
