@@ -95,9 +95,17 @@ export class PixbufLoader implements Disposable {
     return this.#complete;
   }
 
-  /** A stream into `write()`. Closing it closes the loader. */
+  /** A stream into `write()`. It closes the loader, and fails with it. */
   get writable(): WritableStream<Uint8Array> {
     return this.#writable ??= new WritableStream({
+      start: (controller) => {
+        // Otherwise a pipe from a silent source would never hear of an abort.
+        const follow = () => {
+          if (this.#failure) controller.error(this.#failure.reason);
+        };
+        follow();
+        this.#onClosed.connect(follow);
+      },
       write: (bytes) => this.write(bytes),
       close: async () => void await this.close(),
       abort: (reason) => this.#fail(reason),

@@ -250,3 +250,13 @@ Deno.test("PixbufLoader refuses bombs under a small memory cap", {
   const codes = "too-large\n".repeat(4) + "corrupt\n".repeat(2);
   assertEquals(stdout, `${codes}true\n`, stderr);
 });
+
+Deno.test("PixbufLoader.writable ends a pipe from a silent source on an abort", async () => {
+  const stop = new AbortController();
+  const pipe = () =>
+    new ReadableStream().pipeTo(new PixbufLoader(stop).writable)
+      .catch((reason) => reason);
+  const waiting = pipe();
+  stop.abort("enough");
+  assertEquals([await waiting, await pipe()], ["enough", "enough"]);
+});
