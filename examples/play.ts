@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import {
   Dispatcher,
+  type Endpoint,
   endpointFromUrl,
   type PixbufAnimation,
   PixbufLoader,
@@ -36,11 +37,13 @@ const { signal } = stop;
 const INTERRUPTED = Symbol("interrupted");
 
 /** Feeds the loader up to the end of the image, as a device may never close. */
-async function download(source: string, loader: PixbufLoader): Promise<void> {
-  await using endpoint = /^(?!file:)[a-z-]+:\/\//.test(source)
-    ? endpointFromUrl(source)
-    : undefined;
-  for await (const bytes of endpoint?.readable ?? await openFile(source)) {
+async function download(
+  source: Endpoint | string,
+  loader: PixbufLoader,
+): Promise<void> {
+  const isFile = typeof source === "string";
+  await using _endpoint = isFile ? undefined : source;
+  for await (const bytes of isFile ? await openFile(source) : source.readable) {
     await loader.write(bytes);
     if (loader.complete) break;
   }
@@ -92,14 +95,22 @@ async function main(): Promise<void> {
     frames === undefined ? play(animation) : writeFrames(animation, frames);
   if (source === undefined) return await use(orbits());
 
+  const endpoint = /^(?!file:)[a-z-]+:\/\//.test(source)
+    ? endpointFromUrl(source)
+    : undefined;
   const loader = new PixbufLoader({ signal });
   const start = frames === undefined ? loader.onAreaPrepared : loader.onClosed;
   const ready = start.wait({ signal });
-  download(source, loader).catch((error) => stop.abort(error));
-  await ready;
-  await use(frames === undefined ? loader.animation! : await loader.close());
-  // Playback also ends where the file is cut short, which this reports.
-  await loader.close();
+  download(endpoint ?? source, loader).catch((error) => stop.abort(error));
+  try {
+    await ready;
+    await use(frames === undefined ? loader.animation! : await loader.close());
+    // Playback also ends where the file is cut short, which this reports.
+    await loader.close();
+  } finally {
+    // Even on Ctrl-C, a port gets its settings back and a socket file goes.
+    await endpoint?.close({ force: true });
+  }
 }
 
 try {

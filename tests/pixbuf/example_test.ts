@@ -5,7 +5,9 @@ import {
   assertStringIncludes,
 } from "@std/assert";
 import { join } from "node:path";
+import { openPty } from "@patchbay/core/endpoints";
 import { example, tempDir } from "../_support.ts";
+import { stty, test } from "../serial/_support.ts";
 import { counter } from "./_gif_files.ts";
 import { redFrames } from "./_support.ts";
 
@@ -61,4 +63,16 @@ Deno.test("play.ts reports a bad file in one line", async () => {
   assertEquals(code, 1);
   assertMatch(stderr, /^Cannot load GIF: the file is cut short.*\n$/);
   assert(stdout === "" || stdout.includes(RESTORE));
+});
+
+test("play.ts gives a serial port its settings back on Ctrl-C", async () => {
+  await using pty = openPty();
+  const before = await stty(pty.path, "-g");
+  await pty.master.write(counter([20]).subarray(0, -1));
+  await using player = example("play.ts", `tty://${pty.path}?baudRate=9600`);
+  await player.printed(frame(0));
+  player.child.kill("SIGINT");
+  const { code, stderr } = await player.done;
+  assertEquals([code, stderr], [0, ""]);
+  assertEquals(await stty(pty.path, "-g"), before);
 });
