@@ -9,7 +9,7 @@ import {
   type Parity,
   TtyEndpoint,
 } from "@patchbay/core";
-import { Device } from "./modbus/device.ts";
+import { Device, requests } from "./modbus/device.ts";
 
 const HELP = `Usage: modbus_server.ts [PORT] [options]
 
@@ -21,10 +21,14 @@ until Ctrl-C. With no PORT it makes a pty, and prints the path for a client:
   --unit N      its address, from 1 to 247 (1)
   --baud N      (19200)
   --parity P    none, even or odd (even)
-  --gap MS      the silence that ends a frame (20, as USB adapters pause inside
-                a frame; on a shared bus, use the time of 3.5 characters)`;
+  --gap MS      the silence that ends a frame (3.5 characters, but at least 20,
+                as USB adapters pause inside a frame; lower it on a shared bus)`;
 
-const MAX_FRAME = 256;
+/** Room for a few frames of 256 bytes that come with no gap between them. */
+const MAX_BURST = 1024;
+/** 3.5 characters of 11 bits. */
+const GAP_BITS = 38.5;
+const MIN_GAP = 20;
 const MAX_UNIT = 247;
 
 async function main(): Promise<void> {
@@ -34,7 +38,7 @@ async function main(): Promise<void> {
       unit: { type: "string", default: "1" },
       baud: { type: "string", default: "19200" },
       parity: { type: "string", default: "even" },
-      gap: { type: "string", default: "20" },
+      gap: { type: "string" },
       help: { type: "boolean", short: "h" },
     },
     allowPositionals: true,
@@ -46,24 +50,31 @@ async function main(): Promise<void> {
     throw new Error(`--unit must be from 1 to ${MAX_UNIT}`);
   }
 
+  const baudRate = Number(values.baud);
+  const gap = values.gap ?? Math.max(1000 * GAP_BITS / baudRate, MIN_GAP);
+
   await using pty = path === undefined ? openPty() : undefined;
   const line = pty?.master ?? new TtyEndpoint({
     path: path!,
-    baudRate: Number(values.baud),
+    baudRate,
     parity: values.parity as Parity,
   });
-  const rtu = framing.idleGap(Number(values.gap), { maxSize: MAX_FRAME });
+  const rtu = framing.idleGap(Number(gap), { maxSize: MAX_BURST });
   await using frames = new FramedEndpoint(line, rtu);
   frames.onError.connect((error) => console.error(error.message));
   await frames.open();
-  Deno.addSignalListener("SIGINT", () => frames.close({ force: true }));
+  for (const name of ["SIGINT", "SIGTERM"] as const) {
+    Deno.addSignalListener(name, () => frames.close({ force: true }));
+  }
   console.log(`Modbus unit ${unit} is on ${pty?.path ?? path}`);
 
   const device = new Device(unit);
-  for await (const request of frames) {
+  for await (const burst of frames) {
     try {
-      const reply = device.answer(request.bytes);
-      if (reply) await frames.write(reply);
+      for (const request of requests(burst.bytes)) {
+        const reply = device.answer(request);
+        if (reply) await frames.write(reply);
+      }
     } catch (error) {
       if (frames.state !== "open") continue; // The loop ends, or says why.
       if (!(error instanceof LayoutError)) throw error;

@@ -122,6 +122,7 @@ async function main(): Promise<void> {
     if (reason && values.reconnect) console.error(reason.message);
   });
   Deno.addSignalListener("SIGINT", quit);
+  Deno.addSignalListener("SIGTERM", quit);
   await port.open();
 
   show(port, values.raw || !Deno.stdout.isTerminal()).catch(fail);

@@ -8,6 +8,7 @@ const MAX_READ = 125;
 const READ_HOLDING = 3;
 const READ_INPUT = 4;
 const WRITE_ONE = 6;
+const WRITE_COILS = 15;
 const WRITE_MANY = 16;
 const EXCEPTION = 0x80;
 
@@ -15,12 +16,13 @@ const ILLEGAL_FUNCTION = 1;
 const ILLEGAL_ADDRESS = 2;
 const ILLEGAL_VALUE = 3;
 
+const CRC = crc("CRC-16/MODBUS");
 const word = field.uint(16);
 const Frame = layout({
   unit: field.uint(8),
   code: field.uint(8),
   body: field.bytes({ rest: true }),
-  crc: field.checksum(crc("CRC-16/MODBUS"), { byteOrder: "little" }),
+  crc: field.checksum(CRC, { byteOrder: "little" }),
 });
 const Range = layout({ address: word, count: word });
 const WriteOne = layout({ address: word, value: word });
@@ -34,6 +36,19 @@ const WriteMany = layout({ range: Range, data: Values });
 class Refusal extends Error {
   constructor(readonly exception: number) {
     super(`Modbus exception ${exception}`);
+  }
+}
+
+/** Parts requests that came with too short a silence between them. */
+export function* requests(burst: Uint8Array): Generator<Uint8Array> {
+  while (burst.length > 0) {
+    // Functions 1 to 6 take 8 bytes. The two that write many count their data.
+    const counted = burst[1] === WRITE_COILS || burst[1] === WRITE_MANY;
+    const first = burst.subarray(0, counted ? 9 + (burst[6] ?? 0) : 8);
+    // The CRC of a whole frame, with its own CRC, is zero.
+    const request = CRC(first) === 0 ? first : burst;
+    yield request;
+    burst = burst.subarray(request.length);
   }
 }
 

@@ -1,4 +1,5 @@
 import { assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
+import { crc } from "@patchbay/core/bits";
 import { listPorts, openPty } from "@patchbay/core/endpoints";
 import { example, exampleArgs, lacks, Program } from "../_support.ts";
 import {
@@ -105,5 +106,39 @@ test("The serial examples have help, and give one line for a busy port", async (
     assertMatch(help.stdout, /^Usage: /);
     assertEquals(busy.code, 1);
     assertMatch(busy.stderr, /^Cannot open .* busy .*\n$/);
+  }
+});
+
+test("modbus_server.ts parts requests that come with no gap", async () => {
+  await using pty = openPty();
+  await using server = example("modbus_server.ts", pty.path);
+  await server.printed(/is on/);
+  const framed = (hex: string) => {
+    const sum = crc("CRC-16/MODBUS")(Uint8Array.fromHex(hex));
+    return hex + Uint8Array.of(sum, sum >> 8).toHex();
+  };
+  // A broadcast write, a read for another unit, and then two reads for this one.
+  const burst = [
+    "00100005000102abcd",
+    "020300000001",
+    "010300050001",
+    "010400070001",
+  ];
+  await pty.master.write(Uint8Array.fromHex(burst.map(framed).join("")));
+  assertEquals(
+    (await readBytes(pty.master, 14)).toHex(),
+    framed("010302abcd") + framed("0104020007"),
+  );
+});
+
+test("The serial examples restore the port on SIGTERM", async () => {
+  await using pty = openPty();
+  const before = await stty(pty.path, "-g");
+  for (const name of ["serial_terminal.ts", "modbus_server.ts"]) {
+    await using program = example(name, pty.path);
+    await program.printed(/Connected|is on/);
+    program.child.kill("SIGTERM");
+    assertEquals((await program.done).code, 0);
+    assertEquals(await stty(pty.path, "-g"), before);
   }
 });
