@@ -63,6 +63,16 @@ export type Suffix<P extends unknown[]> = IsSpent<P> extends true ? P
   : number extends P["length"] ? Suffix<Tail<P>>
   : Take<P, Length<Required<P>>> | Suffix<Tail<P>>;
 
+/**
+ * One of the lists `Allowed`, from which `B` gets only its length. Inferred in
+ * full, `"on"` would widen to `string` and then fit no parameter `"on" | "off"`.
+ *
+ * @internal
+ */
+export type Values<B extends unknown[], Allowed> =
+  & { [K in keyof B]: unknown }
+  & NoInfer<Allowed>;
+
 /** The first `N` of `P`, none of them optional. */
 type Take<P extends unknown[], N, Taken extends unknown[] = []> =
   Taken["length"] extends N ? Taken : Take<Tail<P>, N, [...Taken, P[0]]>;

@@ -1,5 +1,5 @@
 import { adapt } from "./_adapt.ts";
-import type { DropLast, Suffix, UntypedSlot } from "./_slot_types.ts";
+import type { DropLast, Suffix, UntypedSlot, Values } from "./_slot_types.ts";
 import type { Slot } from "./signal_source.ts";
 
 /**
@@ -17,9 +17,9 @@ import type { Slot } from "./signal_source.ts";
  * assertEquals(bind(label, "V")(12), "12 V");
  * ```
  */
-export function bind<P extends unknown[], R, B extends Suffix<P>>(
+export function bind<P extends unknown[], R, B extends unknown[]>(
   slot: (...args: P) => R,
-  ...last: B
+  ...last: Values<B, Suffix<P>>
 ): Slot<DropLast<P, B>, R>;
 export function bind(slot: UntypedSlot, ...last: unknown[]): UntypedSlot {
   return adapt("bind", [slot], (...args) => slot(...args, ...last));

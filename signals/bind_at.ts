@@ -9,6 +9,7 @@ import type {
   Splice,
   Suffix,
   UntypedSlot,
+  Values,
   Wrapped,
 } from "./_slot_types.ts";
 import { bind } from "./bind.ts";
@@ -30,18 +31,18 @@ export function bindAt<
   P extends unknown[],
   R,
   I extends Position<P>,
-  B extends Prefix<Drop<P, I>>,
+  B extends unknown[],
   N = number,
 >(
   index: I,
   slot: Wrapped<P, R, N>,
-  ...values: B
+  ...values: Values<B, Prefix<Drop<P, I>>>
 ): Adapted<Splice<P, I, Length<B>, []>, R, N>;
 /** With the position -1, the same as {@linkcode bind}. */
-export function bindAt<P extends unknown[], R, B extends Suffix<P>>(
+export function bindAt<P extends unknown[], R, B extends unknown[]>(
   index: -1,
   slot: (...args: P) => R,
-  ...values: B
+  ...values: Values<B, Suffix<P>>
 ): Slot<DropLast<P, B>, R>;
 export function bindAt(
   index: number,

@@ -9,7 +9,7 @@ import type { Slot } from "./signal_source.ts";
  * @internal
  */
 export type EventArgs<E> = E extends (...args: infer A) => unknown ? A
-  : E extends unknown[] ? E
+  : E extends readonly unknown[] ? [...E]
   : never;
 
 /**

@@ -62,3 +62,21 @@ Deno.test("bind() fits no signal whose extra argument would displace a value", (
   // @ts-expect-error: as above
   longer.connect(bindAt(0, bound, 1));
 });
+
+Deno.test("bind() and bindAt() type a value as its parameter would", () => {
+  type Mode = "on" | "off";
+  const set = (id: number, mode: Mode, at: [number, number], log: Mode[]) =>
+    `${id} ${mode} ${at} ${log}`;
+  const onId = new Signal<[number], string>();
+  onId.connect(bind(set, "on", [1, 2], ["off"]));
+  onId.connect(bindAt(1, set, "on", [1, 2], ["off"]));
+  onId.connect(bindAt(-1, set, "on", [1, 2], ["off"]));
+  assertEquals(onId.emit(7), "7 on 1,2 off");
+
+  const apply = (n: number, format: (n: number) => string) => format(n);
+  assertEquals(bind(apply, (n) => n.toFixed(1))(2), "2.0");
+  // @ts-expect-error: not a mode
+  bind(set, "dim", [1, 2], []);
+  // @ts-expect-error: not a pair
+  bindAt(2, set, [1]);
+});

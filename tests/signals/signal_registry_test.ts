@@ -42,3 +42,11 @@ Deno.test("SignalRegistry refuses wrong names and types at compile time", () => 
   // @ts-expect-error: wrong slot
   registry.connect("moved", (_x: string) => {});
 });
+
+Deno.test("SignalRegistry takes a readonly tuple of arguments", () => {
+  const registry = new SignalRegistry<{ tick: readonly [count: number] }>();
+  const seen: number[] = [];
+  registry.register("tick").connect((count) => seen.push(count));
+  registry.emit("tick", 3);
+  assertEquals(seen, [3]);
+});
