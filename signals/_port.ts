@@ -46,6 +46,8 @@ function listenToTarget(
     message: (event: Event) => listener.message((event as MessageEvent).data),
     messageerror: () => listener.lost(UNREADABLE),
     close: () => listener.lost(CLOSED),
+    // All that a worker's `self` says of `Deno.exit()`.
+    unload: () => listener.closing("the worker exited"),
     error(event: Event) {
       // On a worker's own `self`, this is not about the other end.
       if (!("terminate" in port)) return;

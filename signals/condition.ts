@@ -1,3 +1,4 @@
+import { checkTimeout } from "./_checks.ts";
 import { type Attempt, SharedCells } from "./_shared_cells.ts";
 import type { Mutex } from "./mutex.ts";
 import type { SharedWaitOptions } from "./shared_wait_options.ts";
@@ -47,7 +48,8 @@ export class Condition {
    * It may also wake without cause, so check the state in a loop.
    */
   async wait(mutex: Mutex, options?: SharedWaitOptions): Promise<void> {
-    const ticket = this.#enter(mutex);
+    options?.signal?.throwIfAborted();
+    const ticket = this.#enter(mutex, options?.timeout);
     try {
       await this.#shared.until(ACTION, this.#attempt(ticket), options);
     } catch (error) {
@@ -60,7 +62,7 @@ export class Condition {
 
   /** As {@linkcode Condition.wait}, but blocks this thread. */
   waitSync(mutex: Mutex, options?: Pick<SharedWaitOptions, "timeout">): void {
-    const ticket = this.#enter(mutex);
+    const ticket = this.#enter(mutex, options?.timeout);
     try {
       this.#shared.untilSync(ACTION, this.#attempt(ticket), options?.timeout);
     } catch (error) {
@@ -87,7 +89,8 @@ export class Condition {
   }
 
   /** Draws before unlocking, so that no notification falls in between. */
-  #enter(mutex: Mutex): number {
+  #enter(mutex: Mutex, timeout = Infinity): number {
+    checkTimeout(ACTION, timeout);
     const ticket = Atomics.add(this.#shared.cells, DRAWN, 1) + 1;
     try {
       mutex.unlock();

@@ -58,3 +58,14 @@ Deno.test("Condition.wait() needs the mutex to be held", async () => {
   const wait = () => new Condition().wait(new Mutex());
   await assertRejects(wait, Error, "lock the mutex first");
 });
+
+Deno.test("Condition.wait() keeps the mutex when it cannot start", async () => {
+  const [mutex, condition] = [new Mutex(), new Condition()];
+  const other = new Mutex(mutex.buffer);
+  using _lock = await mutex.lock();
+  const aborted = condition.wait(mutex, { signal: AbortSignal.abort() });
+  const invalid = condition.wait(mutex, { timeout: -1 });
+  assertEquals(other.tryLock(), false);
+  await assertRejects(() => aborted, DOMException, "aborted");
+  await assertRejects(() => invalid, RangeError);
+});

@@ -97,6 +97,12 @@ Deno.test("Tunnel delivers the last replies of a worker that closes itself", asy
   assertEquals(await last, [1]);
 });
 
+Deno.test("Tunnel rejects the calls of a worker that calls Deno.exit()", async () => {
+  using far = start();
+  const exit = () => far.tunnel.call("exitProcess");
+  await assertRejects(exit, Error, "other end closed");
+});
+
 Deno.test("Tunnel.ready rejects when the worker cannot load", async () => {
   const worker = new Worker("data:text/javascript,missing", { type: "module" });
   await assertRejects(() => new Tunnel(worker).ready, Error, "missing");

@@ -46,6 +46,7 @@ const handlers = {
   },
   askBack: (n: number): number => tunnel.callSync("double", n),
   exit: (): void => self.close(),
+  exitProcess: (): void => Deno.exit(),
   close: (): void => tunnel.close(),
 };
 export type Far = typeof handlers;
