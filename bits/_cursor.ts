@@ -1,14 +1,15 @@
 /** What a reader and a writer have in common. */
-import { checkChoice, checkInteger } from "./_checks.ts";
+import { checkBytes, checkChoice, checkInteger } from "./_checks.ts";
 import { BitBuffer } from "./bit_buffer.ts";
 import type { BitOrder } from "./bit_order.ts";
 
 /** The buffer for a cursor to move over. It borrows an array. */
 export function bufferOver(
-  data: BitBuffer | Uint8Array | undefined,
+  data: BitBuffer | Uint8Array,
   bitOrder: BitOrder | undefined,
 ): BitBuffer {
   if (!(data instanceof BitBuffer)) {
+    checkBytes("a cursor's data", data);
     return new BitBuffer(data, { copy: false, bitOrder });
   }
   if (bitOrder !== undefined) {

@@ -77,7 +77,7 @@ export class Encoder {
   #member(member: Member, value: unknown, frame: Frame): void {
     const { name, index, node } = member;
     if (isFilledCount(member)) {
-      const offset = this.#claim(node.size.min, node as ScalarNode);
+      const offset = this.claim(node.size.min, node as ScalarNode);
       const write = () => {
         const raw = countRaw(node as ScalarNode, frame.known[index], value);
         writeRaw(node as ScalarNode, this.bytes, offset, raw);
@@ -96,7 +96,7 @@ export class Encoder {
     switch (node.kind) {
       case "scalar": {
         const raw = node.codec.encode(value);
-        const offset = this.#claim(node.bits, node);
+        const offset = this.claim(node.bits, node);
         return writeRaw(node, this.bytes, offset, raw);
       }
       case "padding":
@@ -106,7 +106,7 @@ export class Encoder {
       case "run": {
         const units = node.toUnits(value);
         settleCount(node.count, units.length, frame);
-        const offset = this.#claim(units.length * node.unit, node);
+        const offset = this.claim(units.length * node.unit, node);
         return writeUnits(node, this.bytes, offset, units);
       }
       case "array":
@@ -131,7 +131,7 @@ export class Encoder {
         if (value === undefined) return void this.#take(0);
         throw new Fault(`it is given, but ${quote(node.flag.name)} is not set`);
       case "checksum": {
-        const offset = this.#claim(node.size.min, node.stored);
+        const offset = this.claim(node.size.min, node.stored);
         const write = () =>
           writeChecksum(node, this.bytes, frame.start, offset);
         frame.checksums.push({ name: frame.member.name, offset, write });
@@ -149,7 +149,7 @@ export class Encoder {
   }
 
   /** Takes bits for a field, unless its order would put them on the last one's. */
-  #claim(bits: number, { lsb }: { lsb: boolean }): number {
+  protected claim(bits: number, { lsb }: { lsb: boolean }): number {
     if (bits === 0) return this.#take(0);
     if (lsb !== this.#lastLsb && byteIndex(this.position) === this.#lastByte) {
       throw new Fault(

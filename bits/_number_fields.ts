@@ -145,7 +145,8 @@ function scalingOf(options: NumberFieldOptions): Scaling | undefined {
   if (options.scale === undefined && options.offset === undefined) return;
   const { scale = 1, offset = 0 } = options;
   if (Number.isFinite(scale) && scale !== 0 && Number.isFinite(offset)) {
-    return { scale, offset };
+    // Generated code looks its constants up in a Map, which has no -0.
+    return { scale, offset: offset || 0 };
   }
   throw new RangeError(
     `Cannot use a scale of ${show(scale)} and an offset of ${show(offset)}: ` +

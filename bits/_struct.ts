@@ -17,6 +17,9 @@ const USABLE = {
 };
 
 export function buildStruct(fields: object, lsb: boolean): StructNode {
+  if (typeof fields !== "object" || fields === null) {
+    throw new TypeError(`Cannot use ${show(fields)} as the fields of a layout`);
+  }
   const members = new Map<string, Member>();
   const site: Site = { lsb, find: (name, use) => find(members, name, use) };
   for (const [name, field] of Object.entries(fields)) {

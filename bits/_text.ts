@@ -27,6 +27,7 @@ export const UTF_8: Charset = {
     }
   },
   toUnits(text) {
+    checkLength(text.length);
     if (/\p{Cs}/u.test(text)) throw new Fault("the text has a lone surrogate");
     const units = encoder.encode(text);
     checkLength(units.length);

@@ -26,7 +26,7 @@ import {
 } from "./_float.ts";
 import { Memory } from "./_memory.ts";
 import { extractBits, mayOverlap, moveBits, zeroBits } from "./_ranges.ts";
-import { plural } from "./_show.ts";
+import { plural, show } from "./_show.ts";
 import { Words } from "./_words.ts";
 import type {
   BitBufferOptions,
@@ -287,6 +287,9 @@ export class BitBuffer {
 
   /** Copies what `other` owns or shares what it borrows, with its settings. */
   assign(other: BitBuffer): void {
+    if (!(other instanceof BitBuffer)) {
+      throw new TypeError(`Cannot assign ${show(other)}: expected a BitBuffer`);
+    }
     if (other === this) return;
     const changes = this.#replace(other.#memory.view, other.ownsData);
     this.#lsb = other.#lsb;

@@ -1,6 +1,6 @@
 import { checkBytes, checkChoice, checkInteger } from "./_checks.ts";
 import { bufferOver, distanceTo } from "./_cursor.ts";
-import type { BitBuffer } from "./bit_buffer.ts";
+import { BitBuffer } from "./bit_buffer.ts";
 import type { PackOptions } from "./bit_buffer_options.ts";
 import type { BitCursorOptions } from "./bit_cursor_options.ts";
 
@@ -26,7 +26,11 @@ export class BitWriter {
 
   /** Writes into a buffer, into an array, or into a new buffer that grows. */
   constructor(target?: BitBuffer | Uint8Array, options: BitCursorOptions = {}) {
-    this.buffer = bufferOver(target, options.bitOrder);
+    const { bitOrder } = options;
+    this.buffer = bufferOver(
+      target ?? new BitBuffer(0, { bitOrder }),
+      bitOrder,
+    );
     this.position = options.position ?? 0;
   }
 

@@ -1,10 +1,9 @@
-import { byteIndex } from "./_access.ts";
 import { checkBitOrder } from "./_checks.ts";
 import { declare } from "./_declare.ts";
 import { describe } from "./_describer.ts";
 import type { Shape } from "./_infer.ts";
-import { zeroBits } from "./_ranges.ts";
 import { checkInput, Runner } from "./_runner.ts";
+import { splicer } from "./_splice.ts";
 import { buildStruct } from "./_struct.ts";
 import type { BitOrder } from "./bit_order.ts";
 import type { BitReader } from "./bit_reader.ts";
@@ -71,34 +70,11 @@ export function layout<Fields extends Record<string, Field>>(
       reader.position = runner.end;
       return value;
     },
-    write(writer, value) {
-      const bytes = runner.encode(value, writer.position);
-      splice(writer, bytes, runner.end - (writer.position & 7), lsb);
-    },
+    write: splicer(root, runner, lsb),
     describe(bytes, bitOffset = 0) {
       checkInput(bytes, bitOffset);
       return describe(root, bytes, bitOffset);
     },
   };
   return declare({}, () => root, functions);
-}
-
-/** Writes an encoded message in one operation, between its neighbours' bits. */
-function splice(
-  writer: BitWriter,
-  bytes: Uint8Array,
-  bits: number,
-  lsb: boolean,
-) {
-  if (bits === 0) return;
-  const { buffer, position } = writer;
-  const first = byteIndex(position);
-  const skip = position & 7;
-  const kept = new Uint8Array(bytes.length);
-  kept.set(buffer.data.subarray(first, first + bytes.length));
-  zeroBits(kept, skip, bits, lsb);
-  bytes[0]! |= kept[0]!;
-  bytes[bytes.length - 1]! |= kept[bytes.length - 1]!;
-  buffer.pack(bytes, { offset: first * 8, bits: bytes.length * 8 });
-  writer.position = position + bits;
 }

@@ -239,3 +239,8 @@ Deno.test("BitBuffer works at offsets beyond 2^31 and 2^32 bits", () => {
     }
   }
 });
+
+Deno.test("BitBuffer.assign() refuses anything but a buffer", () => {
+  const assign = () => new BitBuffer().assign(hex("01") as never);
+  assertThrows(assign, TypeError, "expected a BitBuffer");
+});

@@ -66,3 +66,10 @@ Deno.test("BitReader follows a buffer that grows, in that buffer's order", () =>
   assertEquals(reader.readUint(4), 0xc);
   assertThrows(() => new BitReader(buffer, { bitOrder: "msb" }), RangeError);
 });
+
+Deno.test("BitReader and BitWriter refuse what holds no bytes", () => {
+  for (const data of [undefined, 5, new ArrayBuffer(1)]) {
+    assertThrows(() => new BitReader(data as never), TypeError, "Uint8Array");
+  }
+  assertThrows(() => new BitWriter(5 as never), TypeError, "Uint8Array");
+});

@@ -168,3 +168,52 @@ Deno.test("A layout too large for generated code still works", () => {
   const bytes = Uint8Array.from({ length: 2 ** 11 }, (_, i) => i);
   assertEquals(nested.encode(nested.decode(bytes)), bytes);
 });
+
+testBoth("Layout.write() replaces the old bits of either order", (layout) => {
+  const Intel = layout({ b: field.uint(4) }, { bitOrder: "lsb" });
+  const Nested = layout({ a: field.uint(8), intel: Intel });
+  const writer = new BitWriter(hex("ff ff ff"));
+  Nested.write(writer, { a: 0, intel: { b: 5 } });
+  assertEquals(writer.data, hex("00 05 ff"));
+
+  const Frame = layout({
+    motorola: field.uint(2, { at: 8 }),
+    intel: field.uint(3, { at: 8, bitOrder: "lsb" }),
+  });
+  const reused = hex("ff ff");
+  Frame.write(new BitWriter(reused), { motorola: 1, intel: 2 });
+  assertEquals(reused, Uint8Array.of(0, 0b010_11_010));
+});
+
+testBoth("Layout.decode() takes an offset of -0 as 0", (layout) => {
+  const Drop = layout({ x: field.uint(8, { scale: -1, offset: -0 }) });
+  assertEquals(Object.is(Drop.decode(hex("00")).x, 0), true);
+});
+
+testBoth("layout() gives no field name a meaning of its own", (layout) => {
+  const names = [
+    ...Object.getOwnPropertyNames(Object.prototype),
+    ...["__proto__", "then", "class", "eval", "bytes", "k0", "v0", "attempt"],
+    ...["", "01", "1e3", "a\n", 'a"', "a\\", "é", "\u2028", "\ud800"],
+  ];
+  for (const name of names) {
+    const Inner = layout({ [name]: field.uint(8) });
+    const Outer = layout({
+      present: field.uint(8),
+      [name]: field.optional("present", Inner),
+    });
+    for (const bytes of [hex("00"), hex("01 07")]) {
+      const value = Outer.decode(bytes);
+      const inner = bytes[0]
+        ? `,${JSON.stringify(name)}:{${JSON.stringify(name)}:7}`
+        : "";
+      assertEquals(JSON.stringify(value), `{"present":${bytes[0]}${inner}}`);
+      assertStrictEquals(Object.getPrototypeOf(value), Object.prototype);
+      assertEquals(Outer.encode(value as never), bytes);
+    }
+  }
+});
+
+Deno.test("layout() refuses fields that are no object", () => {
+  assertThrows(() => layout(5 as never), TypeError, "fields of a layout");
+});
