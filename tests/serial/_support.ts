@@ -7,7 +7,14 @@ import {
   TtyEndpoint,
   type TtyEndpointOptions,
 } from "@patchbay/core/endpoints";
-import { exists, Program, runScript, seeded, skipUnless } from "../_support.ts";
+import {
+  exists,
+  lacks,
+  Program,
+  runScript,
+  seeded,
+  skipUnless,
+} from "../_support.ts";
 
 /** Debian's own, which is the one that sees its python3-serial. */
 export const PYTHON = "/usr/bin/python3";
@@ -22,7 +29,7 @@ export const ALL_BYTES = Uint8Array.from({ length: 256 }, (_, byte) => byte);
 
 type Body = () => void | Promise<void>;
 
-/** `Deno.test` with leak checks, on the one system where these endpoints work. */
+/** `Deno.test` with leak checks, on Linux with `stty` to read settings back. */
 export function test(
   name: string,
   ...rest: [Body] | [{ ignore: boolean }, Body]
@@ -33,7 +40,7 @@ export function test(
   Deno.test({
     name,
     fn,
-    ignore: ignore || Deno.build.os !== "linux",
+    ignore: ignore || Deno.build.os !== "linux" || lacks("stty"),
     sanitizeOps: true,
     sanitizeResources: true,
   });

@@ -2,7 +2,7 @@
 import { assertEquals, assertThrows } from "@std/assert";
 import { join } from "node:path";
 import { AccumulatedSignal, Signal } from "@patchbay/core/signals";
-import { exists, Program, skipUnless, tempDir } from "../_support.ts";
+import { exists, lacks, Program, skipUnless, tempDir } from "../_support.ts";
 
 type Say = (value: unknown) => void;
 
@@ -134,10 +134,8 @@ async function runOriginal(): Promise<Record<string, string>> {
 Deno.test(
   "Signal emits as libsigc++ does, but for the documented differences",
   {
-    ignore: skipUnless(
-      ["/usr/include/sigc++-3.0", "/usr/bin/g++", "/usr/bin/pkg-config"]
-        .every(exists),
-    ),
+    ignore: lacks("g++") || lacks("pkg-config") ||
+      skipUnless(exists("/usr/include/sigc++-3.0")),
   },
   async () => {
     const original = await runOriginal();
