@@ -112,11 +112,7 @@ export class Outbox {
   reject(error: Error, told = false): void {
     this.#sending = undefined;
     this.#bytes = 0;
-    for (const { result, forget } of this.#writes.drain()) {
-      forget();
-      if (told) result.promise.catch(ignore);
-      result.reject(error);
-    }
+    for (const write of this.#writes.drain()) refuse(write, error, told);
   }
 
   /** Rejects the writes that carry data, as asked. The marks keep their turn. */
@@ -124,13 +120,8 @@ export class Outbox {
     if (this.#sending?.rest) this.#sending = undefined;
     this.#bytes = 0;
     for (const write of this.#writes.drain()) {
-      if (!write.rest) {
-        this.#writes.push(write);
-        continue;
-      }
-      write.forget();
-      write.result.promise.catch(ignore);
-      write.result.reject(error);
+      if (write.rest) refuse(write, error, true);
+      else this.#writes.push(write);
     }
     this.#pump();
   }
@@ -198,4 +189,10 @@ export class Outbox {
     this.#bytes -= write.rest?.size ?? 0;
     write.forget();
   }
+}
+
+function refuse({ result, forget }: Write, error: Error, told: boolean): void {
+  forget();
+  if (told) result.promise.catch(ignore);
+  result.reject(error);
 }

@@ -137,9 +137,8 @@ function openDevice(path: string): number {
     EBUSY: BUSY,
     EACCES: () => {
       const group = os.groupWithAccess(path);
-      return group === undefined
-        ? "permission denied (check its owner, group and mode)"
-        : `permission denied (add your user to the "${group}" group)`;
+      return group &&
+        `permission denied (add your user to the "${group}" group)`;
     },
   }, () => os.open(path, "read-write"));
 }

@@ -18,7 +18,7 @@ export function hasCode(error: unknown, code: string): boolean {
 
 /** Runs `action`, and gives the failures listed by code a clearer reason. */
 export function clarify<T>(
-  reasons: Record<string, string | (() => string)>,
+  reasons: Record<string, string | (() => string | undefined)>,
   action: () => T,
 ): T {
   try {
@@ -26,8 +26,8 @@ export function clarify<T>(
   } catch (cause) {
     if (!(cause instanceof SystemError)) throw cause;
     const reason = reasons[cause.code];
-    if (reason === undefined) throw cause;
-    const text = typeof reason === "string" ? reason : reason();
+    const text = typeof reason === "function" ? reason() : reason;
+    if (text === undefined) throw cause;
     throw new SystemError(cause.code, text, { cause });
   }
 }

@@ -1,4 +1,4 @@
-import { checkInteger } from "./_check.ts";
+import { checkChoice, checkInteger } from "./_check.ts";
 import { concat, FrameBuffer } from "./_frame_buffer.ts";
 import {
   badFrame,
@@ -39,11 +39,7 @@ export interface LengthPrefixedOptions extends FramingOptions {
 export function lengthPrefixed(options: LengthPrefixedOptions = {}): Framing {
   const { prefixSize = 4, byteOrder = "big", includesPrefix } = options;
   checkInteger("prefixSize", prefixSize, 1, 8);
-  if (byteOrder !== "big" && byteOrder !== "little") {
-    throw new RangeError(
-      `"byteOrder" must be "big" or "little": got ${byteOrder}`,
-    );
-  }
+  checkChoice("byteOrder", byteOrder, ["big", "little"]);
   const weights = Array.from({ length: prefixSize }, (_, i) => 256 ** i);
   if (byteOrder === "big") weights.reverse();
   const extra = includesPrefix ? prefixSize : 0;

@@ -1,7 +1,7 @@
 /** The marker structure of JPEG, read to check a file before a codec gets it. */
-import { tagOf, viewOf } from "./_bytes.ts";
+import { viewOf } from "./_bytes.ts";
 import {
-  EXIF_PREFIX,
+  hasExifPrefix,
   oriented,
   orientedSize,
   readOrientation,
@@ -58,7 +58,7 @@ function* parse(input: Input, output: Output): Generator<void> {
       if (header) throw corrupt("JPEG", "it has two frame headers");
       header = readHeader(marker, segment);
       output.checkSize(header.width, header.height);
-    } else if (marker === APP1 && isExif(segment)) {
+    } else if (marker === APP1 && hasExifPrefix(segment)) {
       orientation ??= readOrientation(segment);
     } else if (marker === SOS) {
       if (!header) throw corrupt("JPEG", "a scan comes before the size");
@@ -114,10 +114,6 @@ function* readSegment(input: Input): Generator<void, Uint8Array> {
   const length = viewOf(yield* input.read(2)).getUint16(0);
   if (length < 2) throw corrupt("JPEG", `a segment's length is ${length}`);
   return yield* input.read(length - 2);
-}
-
-function isExif(segment: Uint8Array): boolean {
-  return tagOf(segment.subarray(0, EXIF_PREFIX.length)) === EXIF_PREFIX;
 }
 
 function readHeader(marker: number, segment: Uint8Array): JpegHeader {

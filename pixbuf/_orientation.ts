@@ -5,15 +5,18 @@ import type { Size } from "./_size.ts";
 import { Pixbuf } from "./pixbuf.ts";
 
 export const UPRIGHT = 1;
-export const EXIF_PREFIX = "Exif\0\0";
 
+const EXIF_PREFIX = "Exif\0\0";
 const ORIENTATION_TAG = 0x0112;
 const IFD_ENTRY_SIZE = 12;
 
+export function hasExifPrefix(bytes: Uint8Array): boolean {
+  return tagOf(bytes.subarray(0, EXIF_PREFIX.length)) === EXIF_PREFIX;
+}
+
 /** Finds the orientation in EXIF data. Damaged data counts as upright. */
 export function readOrientation(exif: Uint8Array): number {
-  const prefixed = tagOf(exif.subarray(0, EXIF_PREFIX.length)) === EXIF_PREFIX;
-  const tiff = exif.subarray(prefixed ? EXIF_PREFIX.length : 0);
+  const tiff = exif.subarray(hasExifPrefix(exif) ? EXIF_PREFIX.length : 0);
   const signature = tagOf(tiff.subarray(0, 4));
   const little = signature === "II*\0";
   if (tiff.length < 8 || (!little && signature !== "MM\0*")) return UPRIGHT;

@@ -136,3 +136,23 @@ export function seeded(seed: number): (bound: number) => number {
     return Math.floor(state / 2 ** 32 * bound);
   };
 }
+
+/** Polls for a state that no event announces. */
+export async function until(reached: () => boolean | Promise<boolean>) {
+  const deadline = Date.now() + 60_000;
+  while (!await reached()) {
+    if (Date.now() > deadline) throw new Error(`Never reached: ${reached}`);
+    await new Promise((resolve) => setTimeout(resolve, 2));
+  }
+}
+
+/** What each of this process's descriptors is open on. Linux only. */
+export function descriptorTargets(): string[] {
+  return [...Deno.readDirSync("/proc/self/fd")].flatMap(({ name }) => {
+    try {
+      return Deno.readLinkSync(`/proc/self/fd/${name}`);
+    } catch {
+      return []; // The listing's own descriptor.
+    }
+  });
+}

@@ -59,13 +59,11 @@ function formatOf(bytes: Uint8Array): Format | undefined {
   return Math.floor(mmsi / 1e7) === 98 ? FORMATS.tender : FORMATS.details;
 }
 
-/** Trims the texts, and writes the dates as text. */
+/** Writes the dates, which are the only nested layouts, as text. */
 function spellOut(message: Message): void {
   for (const name in message) {
     const value = message[name];
-    if (typeof value === "string") {
-      message[name] = value.split("@", 1)[0]!.trimEnd();
-    } else if (value && typeof value === "object") {
+    if (value && typeof value === "object") {
       message[name] = formatDate(value as Record<string, number>);
     }
   }

@@ -7,7 +7,12 @@ import {
   type TcpEndpointOptions,
   TcpServer,
 } from "@patchbay/core/endpoints";
-import { Program, skipUnless, tempDir } from "../_support.ts";
+import {
+  descriptorTargets,
+  Program,
+  skipUnless,
+  tempDir,
+} from "../_support.ts";
 
 export const LOOPBACK = { hostname: "127.0.0.1", port: 0 };
 export const NOT_LINUX = Deno.build.os !== "linux";
@@ -35,10 +40,6 @@ export function pattern(size: number) {
 /** Lets the event loop go round, so that what is ready to happen has. */
 export async function turns(count = 5) {
   while (count-- > 0) await new Promise((resolve) => setTimeout(resolve));
-}
-
-export async function until(condition: () => boolean) {
-  while (!condition()) await turns(1);
 }
 
 export async function isPending(promise: Promise<unknown>) {
@@ -83,13 +84,7 @@ export function record<A extends unknown[]>(
 
 /** Counts IP sockets only, as Deno opens Unix ones for itself at any time. */
 export function openSockets() {
-  const links = [...Deno.readDirSync("/proc/self/fd")].map(({ name }) => {
-    try {
-      return Deno.readLinkSync(`/proc/self/fd/${name}`);
-    } catch {
-      return "";
-    }
-  });
+  const links = descriptorTargets();
   const unix = Deno.readTextFileSync("/proc/net/unix");
   return links.filter((link) => {
     const inode = /^socket:\[(\d+)\]$/.exec(link)?.[1];

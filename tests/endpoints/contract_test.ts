@@ -13,6 +13,7 @@ import {
   EndpointError,
 } from "@patchbay/core/endpoints";
 import { rig, TRANSPORTS } from "./_rigs.ts";
+import { until } from "../_support.ts";
 import {
   assertFails,
   bytesOf,
@@ -22,7 +23,6 @@ import {
   readText,
   record,
   turns,
-  until,
 } from "./_support.ts";
 
 /** Queues writes until the kernel takes no more, and returns them. */

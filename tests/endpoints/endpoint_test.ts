@@ -1,13 +1,7 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { Data, Endpoint, type EndpointOptions } from "@patchbay/core/endpoints";
-import {
-  assertFails,
-  readText,
-  record,
-  tcpPair,
-  turns,
-  until,
-} from "./_support.ts";
+import { until } from "../_support.ts";
+import { assertFails, readText, record, tcpPair, turns } from "./_support.ts";
 
 /** A user's transport that is always ready, and takes one byte at a time. */
 class Counter extends Endpoint {

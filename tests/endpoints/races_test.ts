@@ -9,7 +9,7 @@ import {
   TcpEndpoint,
   TcpServer,
 } from "@patchbay/core/endpoints";
-import { runScript } from "../_support.ts";
+import { runScript, until } from "../_support.ts";
 import {
   assertFails,
   bytesOf,
@@ -21,7 +21,6 @@ import {
   record,
   tcpPair,
   turns,
-  until,
 } from "./_support.ts";
 
 const textOf = async (read: Promise<Data | null>) => (await read)?.text();

@@ -24,10 +24,10 @@ import {
   seeded,
   tempDir,
 } from "../_support.ts";
+import { NOT_LINUX } from "../endpoints/_support.ts";
 import { FEEDS } from "./_feed.ts";
 
 const MONITOR = `${ROOT}examples/ais_monitor.ts`;
-const NOT_LINUX = Deno.build.os !== "linux";
 
 const position = {
   ...layouts.ClassAPosition.decode(new Uint8Array(21)),

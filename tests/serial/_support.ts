@@ -8,6 +8,7 @@ import {
   type TtyEndpointOptions,
 } from "@patchbay/core/endpoints";
 import {
+  descriptorTargets,
   exists,
   lacks,
   Program,
@@ -100,15 +101,6 @@ export async function assertFails(
   return error;
 }
 
-/** Polls for a state that no event announces. */
-export async function until(reached: () => boolean | Promise<boolean>) {
-  const deadline = Date.now() + 60_000;
-  while (!await reached()) {
-    if (Date.now() > deadline) throw new Error(`Never reached: ${reached}`);
-    await new Promise((resolve) => setTimeout(resolve, 2));
-  }
-}
-
 export function python(source: string, ...args: string[]): Program {
   return new Program(PYTHON, ["-c", source, ...args]);
 }
@@ -140,12 +132,8 @@ export async function script(body: string, flags = ["--allow-ffi"]) {
 
 /** What this process has open, of the kinds that these endpoints use. */
 export function openDescriptors(): string[] {
-  return [...Deno.readDirSync("/proc/self/fd")].flatMap(({ name }) => {
-    try {
-      return Deno.readLinkSync(`/proc/self/fd/${name}`);
-    } catch {
-      return []; // The listing's own descriptor.
-    }
-  }).filter((target) => /^(\/dev\/pt|pipe:|anon_inode:)|patchbay-/.test(target))
+  return descriptorTargets().filter((target) =>
+    /^(\/dev\/pt|pipe:|anon_inode:)|patchbay-/.test(target)
+  )
     .sort();
 }

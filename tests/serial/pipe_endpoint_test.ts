@@ -10,7 +10,7 @@ import {
   PipeEndpoint,
   type PipeEndpointOptions,
 } from "@patchbay/core/endpoints";
-import { lacks, Program, tempDir } from "../_support.ts";
+import { lacks, Program, tempDir, until } from "../_support.ts";
 import {
   assertFails,
   assertSameBytes,
@@ -20,7 +20,6 @@ import {
   readText,
   script,
   test,
-  until,
 } from "./_support.ts";
 
 function fifo() {

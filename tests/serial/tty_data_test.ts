@@ -6,6 +6,7 @@ import {
 } from "@std/assert";
 import { TtyEndpoint } from "@patchbay/core/endpoints";
 import * as fc from "fast-check";
+import { until } from "../_support.ts";
 import {
   ALL_BYTES,
   assertFails,
@@ -18,7 +19,6 @@ import {
   readText,
   stty,
   test,
-  until,
 } from "./_support.ts";
 
 test("TtyEndpoint passes all 256 byte values on a port left in cooked mode", async () => {

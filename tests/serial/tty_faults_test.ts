@@ -5,7 +5,7 @@ import {
   assertStringIncludes,
 } from "@std/assert";
 import { EndpointError, openPty, TtyEndpoint } from "@patchbay/core/endpoints";
-import { tempDir } from "../_support.ts";
+import { tempDir, until } from "../_support.ts";
 import {
   assertFails,
   connect,
@@ -17,7 +17,6 @@ import {
   script,
   stty,
   test,
-  until,
 } from "./_support.ts";
 
 const open = (path: string) => new TtyEndpoint({ path, baudRate: 9600 }).open();

@@ -6,7 +6,7 @@ import {
   assertStringIncludes,
 } from "@std/assert";
 import { listPorts } from "@patchbay/core/endpoints";
-import { exists, Program } from "../_support.ts";
+import { exists, Program, until } from "../_support.ts";
 import {
   ALL_BYTES,
   assertFails,
@@ -14,7 +14,6 @@ import {
   readBytes,
   stty,
   test,
-  until,
 } from "../serial/_support.ts";
 import {
   assertPeerAnswers,
