@@ -1,5 +1,5 @@
 /** Checks of arguments, shared by buffers, cursors and field declarations. */
-import { plural, show } from "./_show.ts";
+import { plural, show } from "../_internal/show.ts";
 import type { BitOrder } from "./bit_order.ts";
 
 /** The widest integer that a `number` holds exactly. */

@@ -4,7 +4,7 @@ import { Fault } from "./_fault.ts";
 import type { CountsOf, TypeOf } from "./_infer.ts";
 import { decodeAgain } from "./_leaves.ts";
 import type { Member, Node } from "./_nodes.ts";
-import { quote } from "./_show.ts";
+import { quote } from "../_internal/show.ts";
 import { either, fixed } from "./_size.ts";
 import type { PlacementOptions, VariantOptions } from "./field_options.ts";
 import type { Decoded, Encodable, Field } from "./layout_types.ts";

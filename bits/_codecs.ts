@@ -3,7 +3,7 @@ import { toSigned } from "./_access.ts";
 import { fits, fitsBig, MAX_NUMBER_BITS, misfit, tooLarge } from "./_checks.ts";
 import { Fault } from "./_fault.ts";
 import { floatFromBits, floatToBits, overflows } from "./_float.ts";
-import { show } from "./_show.ts";
+import { show } from "../_internal/show.ts";
 
 export type Raw = number | bigint;
 

@@ -2,7 +2,7 @@
 import { checkBitOrder, checkChoice, checkInteger } from "./_checks.ts";
 import type { Codec } from "./_codecs.ts";
 import type { Member, Node, ScalarNode } from "./_nodes.ts";
-import { show } from "./_show.ts";
+import { show } from "../_internal/show.ts";
 import { fixed } from "./_size.ts";
 import type { FieldOptions, ScalarFieldOptions } from "./field_options.ts";
 

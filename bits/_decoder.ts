@@ -5,7 +5,7 @@ import { readRaw, toCount, verifyChecksum } from "./_leaves.ts";
 import { MAX_ITEMS, setField } from "./_nodes.ts";
 import type { ArrayNode, Fields, Node, RunNode } from "./_nodes.ts";
 import type { StructNode, VariantNode } from "./_nodes.ts";
-import { plural, quote, show } from "./_show.ts";
+import { plural, quote, show } from "../_internal/show.ts";
 
 /** Items of no width that a message may have, beyond one for each bit. */
 const FREE_EMPTY_ITEMS = 65_536;

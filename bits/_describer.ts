@@ -4,7 +4,7 @@ import { Decoder } from "./_decoder.ts";
 import { type Key, pathOf } from "./_fault.ts";
 import { readRaw } from "./_leaves.ts";
 import type { Fields, Node, RunNode, StructNode } from "./_nodes.ts";
-import { abridge, escape, show } from "./_show.ts";
+import { abridge, escape, show } from "../_internal/show.ts";
 import type {
   FieldDescription,
   LayoutDescription,

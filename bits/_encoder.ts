@@ -8,7 +8,7 @@ import { isFilledCount } from "./_nodes.ts";
 import type { Fields, Member, Node, Quantity, RunNode } from "./_nodes.ts";
 import type { ScalarNode, StructNode } from "./_nodes.ts";
 import { firstSize, withRoom } from "./_output.ts";
-import { quote, show } from "./_show.ts";
+import { quote, show } from "../_internal/show.ts";
 
 /** One layout that is being encoded. */
 interface Frame {

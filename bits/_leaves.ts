@@ -4,7 +4,7 @@ import { mismatch, type Raw } from "./_codecs.ts";
 import { Fault } from "./_fault.ts";
 import type { ChecksumNode, RunNode, ScalarNode } from "./_nodes.ts";
 import { copyBits, extractBits } from "./_ranges.ts";
-import { show } from "./_show.ts";
+import { show } from "../_internal/show.ts";
 
 export function readRaw(
   node: ScalarNode,

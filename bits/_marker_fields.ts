@@ -6,7 +6,7 @@ import { integerCodec } from "./_codecs.ts";
 import { type BitSum, bitSums } from "./_crc_engine.ts";
 import { buildScalar, declare, declareScalar } from "./_declare.ts";
 import { extractBits } from "./_ranges.ts";
-import { quote, show } from "./_show.ts";
+import { quote, show } from "../_internal/show.ts";
 import { fixed } from "./_size.ts";
 import type { Crc } from "./crc.ts";
 import type { ChecksumOptions, FieldOptions } from "./field_options.ts";

@@ -3,7 +3,7 @@ import { checkInteger, MAX_NUMBER_BITS } from "./_checks.ts";
 import { bigCodec, floatCodec, integerCodec, type Scaling } from "./_codecs.ts";
 import { declareScalar } from "./_declare.ts";
 import { checkFloatBits } from "./_float.ts";
-import { show } from "./_show.ts";
+import { show } from "../_internal/show.ts";
 import type { NumberFieldOptions } from "./field_options.ts";
 import type { Field } from "./layout_types.ts";
 

@@ -5,7 +5,7 @@ import { Fault } from "./_fault.ts";
 import type { CountedBy, CountsOf } from "./_infer.ts";
 import type { Quantity, RunNode } from "./_nodes.ts";
 import { extractBits } from "./_ranges.ts";
-import { show } from "./_show.ts";
+import { show } from "../_internal/show.ts";
 import { fixed, repeat } from "./_size.ts";
 import { charsetOf } from "./_text_options.ts";
 import type { FieldCount, FieldOptions } from "./field_options.ts";

@@ -4,7 +4,7 @@ import { checkInteger } from "./_checks.ts";
 import type { Codec } from "./_codecs.ts";
 import { declarationOf, type Site } from "./_declare.ts";
 import type { Member, StructNode } from "./_nodes.ts";
-import { quote, show } from "./_show.ts";
+import { quote, show } from "../_internal/show.ts";
 import { fixed, overlay, sequence, type Size } from "./_size.ts";
 
 const INTEGERS: Codec["type"][] = ["integer", "big", "constant"];

@@ -2,7 +2,7 @@
 import { readUint } from "./_access.ts";
 import { Fault } from "./_fault.ts";
 import { extractBits } from "./_ranges.ts";
-import { quote, show } from "./_show.ts";
+import { quote, show } from "../_internal/show.ts";
 
 /** The most units in one text, well below any engine's longest string. */
 const MAX_UNITS = 2 ** 26;

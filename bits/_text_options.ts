@@ -1,6 +1,6 @@
 /** Picks the character set and the padding that a text's options ask for. */
 import { checkChoice } from "./_checks.ts";
-import { show } from "./_show.ts";
+import { show } from "../_internal/show.ts";
 import { AIS, aisText, alphabetCharset, ASCII_7 } from "./_text.ts";
 import { type Charset, padded, UTF_8 } from "./_text.ts";
 import type { FieldCount, TextFieldOptions } from "./field_options.ts";

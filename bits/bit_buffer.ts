@@ -26,7 +26,7 @@ import {
 } from "./_float.ts";
 import { Memory } from "./_memory.ts";
 import { extractBits, mayOverlap, moveBits, zeroBits } from "./_ranges.ts";
-import { plural, show } from "./_show.ts";
+import { plural, show } from "../_internal/show.ts";
 import { Words } from "./_words.ts";
 import type {
   BitBufferOptions,

@@ -1,7 +1,7 @@
 import { checkInteger } from "./_checks.ts";
 import { bufferOver, distanceTo } from "./_cursor.ts";
 import { extractBits } from "./_ranges.ts";
-import { plural } from "./_show.ts";
+import { plural } from "../_internal/show.ts";
 import type { BitBuffer } from "./bit_buffer.ts";
 import type { UnpackOptions } from "./bit_buffer_options.ts";
 import type { BitCursorOptions } from "./bit_cursor_options.ts";

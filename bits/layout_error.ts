@@ -1,4 +1,4 @@
-import { quote } from "./_show.ts";
+import { quote } from "../_internal/show.ts";
 
 /**
  * A message that a layout cannot decode, or a value that it cannot encode.

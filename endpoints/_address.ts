@@ -1,4 +1,4 @@
-import { checkInteger } from "./_check.ts";
+import { checkInteger } from "../_internal/checks.ts";
 import type { Address } from "./address.ts";
 
 /** Returns a copy of an address option, or throws if it is not one. */

@@ -1,5 +1,5 @@
-import { checkDelay, checkInteger } from "./_check.ts";
-import { sleep } from "./_sleep.ts";
+import { checkDelay, checkInteger } from "../_internal/checks.ts";
+import { sleep } from "../_internal/abort.ts";
 import type { ReconnectOptions } from "./endpoint_options.ts";
 
 /** Retries an action after delays that double. */

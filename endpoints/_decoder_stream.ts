@@ -1,5 +1,5 @@
 import { Deframer } from "./_deframer.ts";
-import { toBytes } from "./_to_bytes.ts";
+import { toBytes } from "../_internal/bytes.ts";
 import type { FramingCodec } from "./framing_codec.ts";
 
 interface Batch {

@@ -1,5 +1,5 @@
 import { clearImmediate, setImmediate } from "node:timers";
-import { sleep } from "./_sleep.ts";
+import { sleep } from "../_internal/abort.ts";
 import type { FrameParser, FrameSink, FramingCodec } from "./framing_codec.ts";
 
 /** Runs a codec's parsers, with the clock for a format that ends in silence. */

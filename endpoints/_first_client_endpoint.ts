@@ -1,4 +1,4 @@
-import { ignore } from "./_abort.ts";
+import { ignore } from "../_internal/abort.ts";
 import { links } from "./_internals.ts";
 import type { Address } from "./address.ts";
 import type { Data } from "./data.ts";

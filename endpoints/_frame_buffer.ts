@@ -61,15 +61,3 @@ export class FrameBuffer {
     return frame;
   }
 }
-
-export function concat(...parts: Uint8Array[]): Uint8Array {
-  const whole = new Uint8Array(
-    parts.reduce((size, part) => size + part.length, 0),
-  );
-  let offset = 0;
-  for (const part of parts) {
-    whole.set(part, offset);
-    offset += part.length;
-  }
-  return whole;
-}

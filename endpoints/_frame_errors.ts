@@ -1,4 +1,4 @@
-import { checkInteger } from "./_check.ts";
+import { checkInteger } from "../_internal/checks.ts";
 import { failure } from "./_failure.ts";
 import { EndpointError } from "./endpoint_error.ts";
 import type { FramingOptions } from "./framing_codec.ts";

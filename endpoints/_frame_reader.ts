@@ -1,7 +1,7 @@
 import { Deframer } from "./_deframer.ts";
 import { cutFrame } from "./_frame_errors.ts";
 import { AGAIN, type Consumer, type Inbox, weigh } from "./_inbox.ts";
-import { Queue } from "./_queue.ts";
+import { Queue } from "../_internal/queue.ts";
 import { Data } from "./data.ts";
 import type { FramingCodec } from "./framing_codec.ts";
 

@@ -1,6 +1,6 @@
-import { ignore, onAbort } from "./_abort.ts";
+import { ignore, onAbort } from "../_internal/abort.ts";
 import { Pacer } from "./_pacer.ts";
-import { Queue } from "./_queue.ts";
+import { Queue } from "../_internal/queue.ts";
 import { Data } from "./data.ts";
 
 type Received = Data | Uint8Array | null;

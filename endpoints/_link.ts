@@ -1,7 +1,7 @@
 import { Signal } from "../signals/mod.ts";
-import { abortable, ignore, onAbort } from "./_abort.ts";
+import { abortable, ignore, onAbort } from "../_internal/abort.ts";
 import { Backoff } from "./_backoff.ts";
-import { checkDelay, checkInteger } from "./_check.ts";
+import { checkDelay, checkInteger } from "../_internal/checks.ts";
 import { cancelledOpen, closedFailure, explain, failure } from "./_failure.ts";
 import { Inbox } from "./_inbox.ts";
 import { Opener } from "./_opener.ts";

@@ -1,4 +1,4 @@
-import { toBytes } from "./_to_bytes.ts";
+import { toBytes } from "../_internal/bytes.ts";
 
 const MAX_MARKER = 1024;
 

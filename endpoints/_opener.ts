@@ -1,4 +1,4 @@
-import { abortable, ignore } from "./_abort.ts";
+import { abortable, ignore } from "../_internal/abort.ts";
 import type { Backoff } from "./_backoff.ts";
 import { cancelledOpen, explain } from "./_failure.ts";
 import type { Transport } from "./_transport.ts";

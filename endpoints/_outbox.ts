@@ -1,7 +1,7 @@
 import { Signal } from "../signals/mod.ts";
-import { ignore, onAbort } from "./_abort.ts";
+import { ignore, onAbort } from "../_internal/abort.ts";
 import { Pacer } from "./_pacer.ts";
-import { Queue } from "./_queue.ts";
+import { Queue } from "../_internal/queue.ts";
 import { Data } from "./data.ts";
 
 type Sent = number | void;

@@ -1,5 +1,5 @@
 import * as os from "./_os.ts";
-import { sleep } from "./_sleep.ts";
+import { sleep } from "../_internal/abort.ts";
 import { attempt } from "./_system_error.ts";
 import { DEFAULT_SETTINGS } from "./_tty_settings.ts";
 import type { CloseOptions, EndpointOptions } from "./endpoint_options.ts";

@@ -1,7 +1,7 @@
-import { abortable } from "./_abort.ts";
+import { abortable } from "../_internal/abort.ts";
 import { Descriptor } from "./_descriptor.ts";
 import * as os from "./_os.ts";
-import { sleep } from "./_sleep.ts";
+import { sleep } from "../_internal/abort.ts";
 import { attempt, clarify, hasCode, SystemError } from "./_system_error.ts";
 import {
   applySettings,

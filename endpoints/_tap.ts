@@ -1,5 +1,5 @@
 import { type Consumer, type Inbox, weigh } from "./_inbox.ts";
-import { Queue } from "./_queue.ts";
+import { Queue } from "../_internal/queue.ts";
 import type { Data } from "./data.ts";
 
 /** One pull. It is answered synchronously, so a cancel cannot drop data. */

@@ -1,5 +1,9 @@
 /** A serial port's defaults, and checks of what it is asked to do. */
-import { checkBooleans, checkChoice, checkInteger } from "./_check.ts";
+import {
+  checkBooleans,
+  checkChoice,
+  checkInteger,
+} from "../_internal/checks.ts";
 import type {
   OutputSignals,
   Rs485Options,

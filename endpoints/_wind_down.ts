@@ -1,5 +1,5 @@
 /** What a close that is not forced does before it lets the transport go. */
-import { abortable, onAbort } from "./_abort.ts";
+import { abortable, onAbort } from "../_internal/abort.ts";
 import { failure } from "./_failure.ts";
 import type { Inbox } from "./_inbox.ts";
 import type { Outbox } from "./_outbox.ts";

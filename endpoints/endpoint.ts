@@ -1,12 +1,12 @@
 import { Signal, type SignalSource } from "../signals/mod.ts";
-import { checkInteger } from "./_check.ts";
+import { checkInteger } from "../_internal/checks.ts";
 import { explain, failure } from "./_failure.ts";
 import { links, SEND, type SendOption } from "./_internals.ts";
 import { Link } from "./_link.ts";
 import type { Send } from "./_outbox.ts";
 import { emitGuarded } from "./_report.ts";
 import { tapIterator, tapStream } from "./_tap.ts";
-import { toBytes } from "./_to_bytes.ts";
+import { toBytes } from "../_internal/bytes.ts";
 import { Data } from "./data.ts";
 import type { EndpointOperation } from "./endpoint_error.ts";
 import type {

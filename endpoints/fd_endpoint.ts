@@ -1,4 +1,4 @@
-import { checkBooleans, checkInteger } from "./_check.ts";
+import { checkBooleans, checkInteger } from "../_internal/checks.ts";
 import { Descriptor } from "./_descriptor.ts";
 import { DescriptorEndpoint } from "./_descriptor_endpoint.ts";
 import * as os from "./_os.ts";

@@ -1,6 +1,6 @@
 import { DecoderStream } from "./_decoder_stream.ts";
 import { keepSilence } from "./_deframer.ts";
-import { toBytes } from "./_to_bytes.ts";
+import { toBytes } from "../_internal/bytes.ts";
 import type { FramingCodec } from "./framing_codec.ts";
 
 /** Options for {@linkcode Framing.decoder}. */

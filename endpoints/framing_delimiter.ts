@@ -1,5 +1,5 @@
+import { concat } from "../_internal/bytes.ts";
 import { DelimitedParser } from "./_delimited_parser.ts";
-import { concat } from "./_frame_buffer.ts";
 import { badMessage, checkMessageSize, maxSizeOf } from "./_frame_errors.ts";
 import { Marker } from "./_marker.ts";
 import { Framing } from "./framing.ts";
@@ -27,7 +27,7 @@ export function delimiter(
     parser: (sink) => new DelimitedParser(sink, marker, maxSize),
     encode(message): Uint8Array {
       checkMessageSize(message, maxSize);
-      const frame = concat(message, marker.bytes);
+      const frame = concat([message, marker.bytes]);
       if (marker.endIn(frame) < frame.length) {
         throw badMessage("it contains the delimiter");
       }

@@ -1,4 +1,4 @@
-import { checkInteger } from "./_check.ts";
+import { checkInteger } from "../_internal/checks.ts";
 import { FrameBuffer } from "./_frame_buffer.ts";
 import { badMessage, cutFrame, maxSizeOf } from "./_frame_errors.ts";
 import { Framing } from "./framing.ts";

@@ -1,4 +1,4 @@
-import { checkDelay } from "./_check.ts";
+import { checkDelay } from "../_internal/checks.ts";
 import { FrameBuffer } from "./_frame_buffer.ts";
 import {
   badMessage,

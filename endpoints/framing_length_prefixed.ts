@@ -1,5 +1,6 @@
-import { checkChoice, checkInteger } from "./_check.ts";
-import { concat, FrameBuffer } from "./_frame_buffer.ts";
+import { concat } from "../_internal/bytes.ts";
+import { checkChoice, checkInteger } from "../_internal/checks.ts";
+import { FrameBuffer } from "./_frame_buffer.ts";
 import {
   badFrame,
   checkMessageSize,
@@ -51,7 +52,7 @@ export function lengthPrefixed(options: LengthPrefixedOptions = {}): Framing {
       const prefix = weights.map((weight) =>
         Math.floor((message.length + extra) / weight)
       );
-      return concat(new Uint8Array(prefix), message);
+      return concat([new Uint8Array(prefix), message]);
     },
   });
 }

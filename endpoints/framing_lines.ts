@@ -1,11 +1,12 @@
-import { concat, FrameBuffer } from "./_frame_buffer.ts";
+import { concat } from "../_internal/bytes.ts";
+import { FrameBuffer } from "./_frame_buffer.ts";
 import {
   badMessage,
   checkMessageSize,
   maxSizeOf,
   oversizedFrame,
 } from "./_frame_errors.ts";
-import { toBytes } from "./_to_bytes.ts";
+import { toBytes } from "../_internal/bytes.ts";
 import { Framing } from "./framing.ts";
 import type {
   FrameParser,
@@ -53,7 +54,7 @@ export function lines(options: LinesOptions = {}): Framing {
           "it has a line break (write each line by itself, without its ending)",
         );
       }
-      return concat(message, suffix);
+      return concat([message, suffix]);
     },
   });
 }

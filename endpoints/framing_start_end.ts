@@ -1,4 +1,5 @@
-import { concat, FrameBuffer } from "./_frame_buffer.ts";
+import { concat } from "../_internal/bytes.ts";
+import { FrameBuffer } from "./_frame_buffer.ts";
 import {
   badFrame,
   badMessage,
@@ -44,7 +45,7 @@ export function startEnd(
     parser: (sink) => new StartEndParser(sink, opening, closing, maxSize),
     encode(message): Uint8Array {
       checkMessageSize(message, maxSize);
-      const frame = concat(opening.bytes, message, closing.bytes);
+      const frame = concat([opening.bytes, message, closing.bytes]);
       const inside = frame.subarray(opening.length, -1);
       if (opening.endIn(inside) > 0 || closing.endIn(inside) > 0) {
         throw badMessage("it contains a marker");

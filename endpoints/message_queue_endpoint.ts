@@ -1,4 +1,8 @@
-import { checkBooleans, checkChoice, checkInteger } from "./_check.ts";
+import {
+  checkBooleans,
+  checkChoice,
+  checkInteger,
+} from "../_internal/checks.ts";
 import { Descriptor } from "./_descriptor.ts";
 import { DescriptorEndpoint } from "./_descriptor_endpoint.ts";
 import { onBehalfOf } from "./_failure.ts";

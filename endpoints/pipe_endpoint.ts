@@ -3,12 +3,12 @@ import {
   checkChoice,
   checkInteger,
   checkPath,
-} from "./_check.ts";
+} from "../_internal/checks.ts";
 import { Descriptor } from "./_descriptor.ts";
 import { DescriptorEndpoint } from "./_descriptor_endpoint.ts";
 import * as os from "./_os.ts";
 import { readPipeChunk } from "./_read_chunk.ts";
-import { sleep } from "./_sleep.ts";
+import { sleep } from "../_internal/abort.ts";
 import { clarify, hasCode, SystemError } from "./_system_error.ts";
 import type { AccessMode } from "./access_mode.ts";
 import type { Data } from "./data.ts";

@@ -1,8 +1,8 @@
 import { Signal, type SignalSource } from "../signals/mod.ts";
-import { ignore, onAbort } from "./_abort.ts";
-import { checkInteger } from "./_check.ts";
+import { ignore, onAbort } from "../_internal/abort.ts";
+import { checkInteger } from "../_internal/checks.ts";
 import { cancelledOpen, closedFailure, explain } from "./_failure.ts";
-import { Queue } from "./_queue.ts";
+import { Queue } from "../_internal/queue.ts";
 import { emitGuarded, report } from "./_report.ts";
 import type { AbortOptions, EndpointOptions } from "./endpoint_options.ts";
 import type { SocketEndpoint } from "./socket_endpoint.ts";

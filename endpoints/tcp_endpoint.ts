@@ -1,4 +1,4 @@
-import { abortable, ignore } from "./_abort.ts";
+import { abortable, ignore } from "../_internal/abort.ts";
 import { checkAddress, formatAddress, toAddress } from "./_address.ts";
 import { failure } from "./_failure.ts";
 import type { Address } from "./address.ts";

@@ -1,4 +1,4 @@
-import { ignore } from "./_abort.ts";
+import { ignore } from "../_internal/abort.ts";
 import { checkAddress, formatAddress, toAddress } from "./_address.ts";
 import { ACCEPTED } from "./_internals.ts";
 import type { Address } from "./address.ts";

@@ -1,5 +1,5 @@
-import { ignore } from "./_abort.ts";
-import { checkBooleans, checkDelay, checkPath } from "./_check.ts";
+import { ignore } from "../_internal/abort.ts";
+import { checkBooleans, checkDelay, checkPath } from "../_internal/checks.ts";
 import type { Descriptor } from "./_descriptor.ts";
 import { DescriptorEndpoint } from "./_descriptor_endpoint.ts";
 import { explain, failure } from "./_failure.ts";
@@ -14,7 +14,7 @@ import {
   orDisconnected,
   SerialPort,
 } from "./_serial_port.ts";
-import { sleep } from "./_sleep.ts";
+import { sleep } from "../_internal/abort.ts";
 import { clarify } from "./_system_error.ts";
 import {
   checkSettingNames,

@@ -1,5 +1,5 @@
 import { checkAddress, formatAddress, toAddress } from "./_address.ts";
-import { checkInteger } from "./_check.ts";
+import { checkInteger } from "../_internal/checks.ts";
 import { explain, failure } from "./_failure.ts";
 import { SEND } from "./_internals.ts";
 import { UdpPeers } from "./_udp_peers.ts";

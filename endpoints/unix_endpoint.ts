@@ -1,4 +1,4 @@
-import { checkPath } from "./_check.ts";
+import { checkPath } from "../_internal/checks.ts";
 import type { EndpointOptions } from "./endpoint_options.ts";
 import { SocketEndpoint } from "./socket_endpoint.ts";
 

@@ -1,4 +1,4 @@
-import { checkPath } from "./_check.ts";
+import { checkPath } from "../_internal/checks.ts";
 import { failure } from "./_failure.ts";
 import { ACCEPTED } from "./_internals.ts";
 import { SocketServer, type SocketServerOptions } from "./socket_server.ts";

@@ -1,6 +1,6 @@
 /** The headers of Windows and OS/2 bitmaps. */
 import { type Bitmap, drawRle, drawRows, strideOf } from "./_bmp_pixels.ts";
-import { viewOf } from "./_bytes.ts";
+import { viewOf } from "../_internal/bytes.ts";
 import { OPAQUE_BLACK, rgba } from "./_pixels.ts";
 import { corrupt, loadError } from "./pixbuf_error.ts";
 import type {

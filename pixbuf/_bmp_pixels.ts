@@ -1,4 +1,4 @@
-import { viewOf } from "./_bytes.ts";
+import { viewOf } from "../_internal/bytes.ts";
 import { packedSample, pixelsOf, rgba } from "./_pixels.ts";
 import type { Pixbuf } from "./pixbuf.ts";
 

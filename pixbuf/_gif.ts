@@ -1,5 +1,5 @@
 /** The block structure of GIF87a and GIF89a. */
-import { tagOf, viewOf } from "./_bytes.ts";
+import { tagOf, viewOf } from "../_internal/bytes.ts";
 import { GifFrame, type GraphicControl, type Span } from "./_gif_frame.ts";
 import { corrupt, loadError } from "./pixbuf_error.ts";
 import type {

@@ -1,4 +1,4 @@
-import { viewOf } from "./_bytes.ts";
+import { viewOf } from "../_internal/bytes.ts";
 import { decodeLzw } from "./_lzw.ts";
 import { type Area, pixelsOf, readPalette } from "./_pixels.ts";
 import type { Pixbuf } from "./pixbuf.ts";

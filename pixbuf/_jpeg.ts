@@ -1,5 +1,5 @@
 /** The marker structure of JPEG, read to check a file before a codec gets it. */
-import { viewOf } from "./_bytes.ts";
+import { viewOf } from "../_internal/bytes.ts";
 import {
   hasExifPrefix,
   oriented,

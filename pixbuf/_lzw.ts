@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { viewOf } from "./_bytes.ts";
+import { viewOf } from "../_internal/bytes.ts";
 import { corrupt } from "./pixbuf_error.ts";
 
 const MAX_CODE_BITS = 12;

@@ -1,5 +1,5 @@
 /** EXIF orientation: a number from 1 to 8 that says how to turn a picture. */
-import { tagOf, viewOf } from "./_bytes.ts";
+import { tagOf, viewOf } from "../_internal/bytes.ts";
 import { pixelsOf } from "./_pixels.ts";
 import type { Size } from "./_size.ts";
 import { Pixbuf } from "./pixbuf.ts";

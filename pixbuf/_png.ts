@@ -1,6 +1,6 @@
 /** The chunk structure of PNG and APNG. */
 import { crc32 } from "node:zlib";
-import { tagOf, viewOf } from "./_bytes.ts";
+import { tagOf, viewOf } from "../_internal/bytes.ts";
 import {
   INDEXED,
   PNG_SIGNATURE,

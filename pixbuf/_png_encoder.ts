@@ -1,5 +1,5 @@
 import { crc32, deflateSync } from "node:zlib";
-import { concat, latin1, viewOf } from "./_bytes.ts";
+import { concat, latin1, viewOf } from "../_internal/bytes.ts";
 import { FILTER_UP } from "./_png_filter.ts";
 import { PNG_SIGNATURE, TRUECOLOR_WITH_ALPHA } from "./_png_header.ts";
 import type { Pixbuf } from "./pixbuf.ts";

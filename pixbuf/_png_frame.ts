@@ -1,5 +1,5 @@
 import { constants, inflateSync } from "node:zlib";
-import { tagOf, viewOf } from "./_bytes.ts";
+import { tagOf, viewOf } from "../_internal/bytes.ts";
 import { type Area, pixelsOf, putRow } from "./_pixels.ts";
 import type { PngHeader } from "./_png_header.ts";
 import { rowDecoder } from "./_png_rows.ts";

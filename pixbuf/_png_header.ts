@@ -1,4 +1,4 @@
-import { viewOf } from "./_bytes.ts";
+import { viewOf } from "../_internal/bytes.ts";
 import { corrupt } from "./pixbuf_error.ts";
 
 export const PNG_SIGNATURE = "\x89PNG\r\n\x1a\n";

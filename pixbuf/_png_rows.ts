@@ -1,4 +1,4 @@
-import { viewOf } from "./_bytes.ts";
+import { viewOf } from "../_internal/bytes.ts";
 import { packedSample, readPalette, rgba } from "./_pixels.ts";
 import { unfilterRow } from "./_png_filter.ts";
 import {

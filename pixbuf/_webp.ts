@@ -1,5 +1,5 @@
 /** The RIFF container of WebP. */
-import { tagOf, viewOf } from "./_bytes.ts";
+import { tagOf, viewOf } from "../_internal/bytes.ts";
 import {
   oriented,
   orientedSize,

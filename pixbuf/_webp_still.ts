@@ -1,4 +1,4 @@
-import { concat, latin1, viewOf } from "./_bytes.ts";
+import { concat, latin1, viewOf } from "../_internal/bytes.ts";
 import type { Size } from "./_size.ts";
 import type { PixbufFormatInput } from "./pixbuf_format.ts";
 

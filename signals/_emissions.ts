@@ -1,5 +1,5 @@
 /** Emissions as promises: the next one, or all of them in turn. */
-import { Queue } from "./_queue.ts";
+import { Queue } from "../_internal/queue.ts";
 import type { Link, SlotList } from "./_slot_list.ts";
 
 const MAX_QUEUED = 65_536;
@@ -60,7 +60,7 @@ export class EmissionIterator<A extends unknown[]>
 
   return(): Promise<IteratorResult<A>> {
     this.#overflowed = false;
-    this.#queued.clear();
+    this.#queued.drain();
     this.#link.disconnect();
     return Promise.resolve(DONE);
   }

@@ -3,20 +3,8 @@ import config from "../../deno.json" with { type: "json" };
 import npmPackage from "../../package.json" with { type: "json" };
 import * as adapter from "../offline/assert.ts";
 import offline from "../offline/import_map.json" with { type: "json" };
-import { ROOT, runScript } from "../_support.ts";
-
-function* sources(folder: string): Generator<[name: string, text: string]> {
-  for (const { name, isDirectory } of Deno.readDirSync(ROOT + folder)) {
-    if (isDirectory && name !== "node_modules") {
-      yield* sources(`${folder}/${name}`);
-    } else if (name.endsWith(".ts")) {
-      yield [
-        `${folder}/${name}`,
-        Deno.readTextFileSync(`${ROOT}${folder}/${name}`),
-      ];
-    }
-  }
-}
+import { runScript } from "../_support.ts";
+import { sources } from "./_sources.ts";
 
 Deno.test("every module imports with no permission, and the root has all their exports", async () => {
   const names = Object.keys(config.exports).map((path) =>
@@ -34,30 +22,8 @@ Deno.test("every module imports with no permission, and the root has all their e
   assertEquals(root!.sort(), modules.flat().sort());
 });
 
-Deno.test("imports run one way, and reach another module only through its mod.ts", () => {
-  const allowed = {
-    signals: /^\.\/\w+\.ts$/,
-    bits: /^\.\/\w+\.ts$|^\.\.\/signals\/mod\.ts$/,
-    endpoints: /^\.\/\w+\.ts$|^\.\.\/(signals|bits)\/mod\.ts$|^node:/,
-    pixbuf:
-      /^\.\/\w+\.ts$|^\.\.\/(signals|bits)\/mod\.ts$|^node:|^@jsquash\/|^jpeg-js/,
-  };
-  for (const [folder, pattern] of Object.entries(allowed)) {
-    for (const [name, text] of sources(folder)) {
-      const code = text.replace(/\/\*[^]*?\*\//g, "");
-      for (
-        const [, specifier] of code.matchAll(
-          /(?:\bfrom |\bimport[.\w]*\(\s*)"([^"\s]+)"/g,
-        )
-      ) {
-        assert(pattern.test(specifier!), `${name} imports ${specifier}`);
-      }
-    }
-  }
-});
-
 Deno.test("every example states its permissions, and a test runs it with them", () => {
-  const tests = [...sources("tests")].map(([, text]) => text).join("");
+  const tests = sources("tests").map(([, text]) => text).join("");
   for (const [path, text] of sources("examples")) {
     const [, name, nested] = path.split("/");
     if (nested) continue;

@@ -1,3 +1,5 @@
+/** Waits that an `AbortSignal` cuts short. */
+
 export function ignore(): void {}
 
 /** Runs `action` on abort, and returns what cancels that. */
@@ -20,5 +22,28 @@ export function abortable<T>(
     if (signal.aborted) reject(signal.reason);
     const forget = onAbort(signal, () => reject(signal.reason));
     promise.then(resolve, reject).finally(forget);
+  });
+}
+
+/**
+ * Resolves after `ms`, or rejects with the signal's reason before. `onTimer` is
+ * for a caller that decides whether the wait keeps the process alive.
+ */
+export function sleep(
+  ms: number,
+  signal?: AbortSignal,
+  onTimer?: (timer: ReturnType<typeof setTimeout>) => void,
+): Promise<void> {
+  return new Promise((resolve, reject) => {
+    signal?.throwIfAborted();
+    const timer = setTimeout(() => {
+      forget();
+      resolve();
+    }, ms);
+    const forget = onAbort(signal, () => {
+      clearTimeout(timer);
+      reject(signal!.reason);
+    });
+    onTimer?.(timer);
   });
 }

@@ -1,4 +1,4 @@
-/** Small helpers for the byte arrays of file formats. */
+/** Small helpers for byte arrays. */
 
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -23,4 +23,15 @@ export function latin1(text: string): Uint8Array {
 /** The inverse of {@linkcode latin1}. */
 export function tagOf(bytes: Uint8Array): string {
   return String.fromCharCode(...bytes);
+}
+
+const encoder = new TextEncoder();
+
+/** Encodes text as UTF-8, and passes bytes through. */
+export function toBytes(content: Uint8Array | string): Uint8Array {
+  if (typeof content === "string") return encoder.encode(content);
+  if (content instanceof Uint8Array) return content;
+  throw new TypeError(
+    `Expected a Uint8Array or a string: got ${typeof content}`,
+  );
 }

@@ -1,3 +1,6 @@
+/** Checks of arguments. Each returns what it was given, or throws. */
+import { show } from "./show.ts";
+
 /** The longest delay that a timer can hold, in milliseconds. */
 export const MAX_DELAY = 2 ** 31 - 1;
 
@@ -11,7 +14,7 @@ export function checkInteger(
   if (Math.floor(value) === value && value >= min && value <= max) return value;
   const range = max === Infinity ? `${min} or more` : `from ${min} to ${max}`;
   throw new RangeError(
-    `"${name}" must be a whole number ${range}: got ${value}`,
+    `"${name}" must be a whole number ${range}: got ${show(value)}`,
   );
 }
 
@@ -19,22 +22,22 @@ export function checkInteger(
 export function checkDelay(name: string, value: number): number {
   if (value >= 0 && value <= MAX_DELAY) return value;
   throw new RangeError(
-    `"${name}" must be from 0 to ${MAX_DELAY} ms: got ${value}`,
+    `"${name}" must be from 0 to ${MAX_DELAY} ms: got ${show(value)}`,
   );
 }
 
 /** Returns a `path` option, or throws if it is missing. */
 export function checkPath(path: string): string {
   if (typeof path === "string" && path !== "") return path;
-  throw new TypeError(`"path" must name a file: got ${JSON.stringify(path)}`);
+  throw new TypeError(`"path" must name a file: got ${show(path)}`);
 }
 
 /** Returns an option that is one of `choices`, and throws otherwise. */
 export function checkChoice<T>(name: string, value: T, choices: T[]): T {
   if (choices.includes(value)) return value;
-  const listed = choices.map((choice) => JSON.stringify(choice)).join(", ");
+  const listed = choices.map(show).join(", ");
   throw new RangeError(
-    `"${name}" must be one of ${listed}: got ${JSON.stringify(value)}`,
+    `"${name}" must be one of ${listed}: got ${show(value)}`,
   );
 }
 
@@ -43,7 +46,7 @@ export function checkBooleans(options: Record<string, unknown>): void {
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined || typeof value === "boolean") continue;
     throw new TypeError(
-      `"${name}" must be true or false: got ${JSON.stringify(value)}`,
+      `"${name}" must be true or false: got ${show(value)}`,
     );
   }
 }
