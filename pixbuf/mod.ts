@@ -15,21 +15,22 @@
  *
  * @module
  */
-export { Pixbuf, type PixbufScaleOptions } from "./pixbuf.ts";
+export { Pixbuf, type PixbufScaleOptions } from "./picture/pixbuf.ts";
+export { PixbufAnimation } from "./pixbuf_animation.ts";
+export type { PixbufPlayOptions } from "./playback/play.ts";
+export type { PixbufFrame } from "./playback/reel.ts";
+export type { PixbufAnimationIter } from "./playback/timeline.ts";
 export {
-  PixbufAnimation,
-  type PixbufFrame,
-  type PixbufPlayOptions,
-} from "./pixbuf_animation.ts";
-export type { PixbufAnimationIter } from "./pixbuf_animation_iter.ts";
-export { PixbufError, type PixbufErrorCode } from "./pixbuf_error.ts";
+  PixbufError,
+  type PixbufErrorCode,
+} from "./formats/common/pixbuf_error.ts";
 export type {
   PixbufFormat,
   PixbufFormatFrame,
   PixbufFormatInput,
   PixbufFormatOutput,
-} from "./pixbuf_format.ts";
-export type { PixbufLoadOptions } from "./pixbuf_load_options.ts";
+} from "./formats/common/pixbuf_format.ts";
+export type { PixbufLoadOptions } from "./loading/pixbuf_load_options.ts";
 export { PixbufLoader } from "./pixbuf_loader.ts";
 export { PixbufSimpleAnim } from "./pixbuf_simple_anim.ts";
-export { registerFormat } from "./register_format.ts";
+export { registerFormat } from "./formats/register_format.ts";

@@ -1,30 +1,10 @@
-import type { FrameStore } from "./_frame_store.ts";
-import { playReel } from "./_play.ts";
-import { consumeImage, readImage } from "./_read_image.ts";
-import { scanReel } from "./_scanned_reel.ts";
-import { Timeline } from "./_timeline.ts";
-import type { Pixbuf } from "./pixbuf.ts";
-import type { PixbufAnimationIter } from "./pixbuf_animation_iter.ts";
-import type { PixbufLoadOptions } from "./pixbuf_load_options.ts";
-import { PixbufLoader } from "./pixbuf_loader.ts";
-
-/** One whole picture of an animation, from {@linkcode PixbufAnimation.frames}. */
-export interface PixbufFrame {
-  /** The picture. It is valid until the next frame: `copy()` to keep it. */
-  pixbuf: Pixbuf;
-  /** How long it plays, in ms. */
-  delay: number;
-  /** The delay as the file has it, or null if it has none. */
-  storedDelay: number | null;
-}
-
-/** Options for {@linkcode PixbufAnimation.play}. */
-export interface PixbufPlayOptions {
-  /** Stops the playback, which then throws the signal's reason. */
-  signal?: AbortSignal;
-  /** How many times faster than stored. 1 by default. */
-  speed?: number;
-}
+import type { FrameStore } from "./loading/_frame_store.ts";
+import { consumeImage, Load, readImage } from "./loading/_load.ts";
+import type { PixbufLoadOptions } from "./loading/pixbuf_load_options.ts";
+import type { Pixbuf } from "./picture/pixbuf.ts";
+import { type PixbufPlayOptions, playReel } from "./playback/play.ts";
+import { type PixbufFrame, scanReel } from "./playback/reel.ts";
+import { type PixbufAnimationIter, Timeline } from "./playback/timeline.ts";
 
 /**
  * An image or an animation, which knows what to show at a given time.
@@ -50,35 +30,53 @@ export abstract class PixbufAnimation {
   /** Times through in all: `Infinity` for ever, and 1 for a still. */
   abstract readonly plays: number;
 
-  /** Loads a file, whatever its name says. Needs `--allow-read`. */
+  /**
+   * Loads a file, whatever its name says. Needs `--allow-read`.
+   *
+   * @throws {PixbufError} If the bytes are not a whole image within the limits.
+   * @throws {Error} What `Deno.open()` throws, such as `NotFound`.
+   */
   static async fromFile(
     path: string | URL,
     options?: PixbufLoadOptions,
   ): Promise<PixbufAnimation> {
     options?.signal?.throwIfAborted();
     using file = await Deno.open(path);
-    return await consumeImage(file.readable, options);
+    return new LoadedAnimation(await consumeImage(file.readable, options));
   }
 
-  /** Loads a file that is in memory, and keeps a copy of it. */
+  /**
+   * Loads a file that is in memory, and keeps a copy of it.
+   *
+   * @throws {PixbufError} If the bytes are not a whole image within the limits.
+   */
   static async fromBytes(
     bytes: Uint8Array,
     options?: PixbufLoadOptions,
   ): Promise<PixbufAnimation> {
-    using loader = new PixbufLoader(options);
-    await loader.write(bytes);
-    return await loader.close();
+    using load = new Load(options);
+    await load.write(bytes);
+    return new LoadedAnimation(await load.close());
   }
 
-  /** Reads a stream up to the end of the image, and leaves it open. */
-  static fromStream(
+  /**
+   * Reads a stream up to the end of the image, and leaves it open.
+   *
+   * @throws {PixbufError} If the bytes are not a whole image within the limits.
+   */
+  static async fromStream(
     stream: ReadableStream<Uint8Array>,
     options?: PixbufLoadOptions,
   ): Promise<PixbufAnimation> {
-    return readImage(stream, options);
+    return new LoadedAnimation(await readImage(stream, options));
   }
 
-  /** Loads anything that `fetch()` takes, with the permission that it needs. */
+  /**
+   * Loads anything that `fetch()` takes, with the permission that it needs.
+   *
+   * @throws {PixbufError} If the bytes are not a whole image within the limits.
+   * @throws {Error} If the request fails, or its status is not a success.
+   */
   static async fromResource(
     url: string | URL | Request,
     options?: PixbufLoadOptions,
@@ -90,7 +88,8 @@ export abstract class PixbufAnimation {
         `Cannot load "${response.url}": the server answered ${response.status}`,
       );
     }
-    return await consumeImage(response.body ?? new Blob().stream(), options);
+    const body = response.body ?? new Blob().stream();
+    return new LoadedAnimation(await consumeImage(body, options));
   }
 
   /** True if there is just one frame. */
@@ -99,21 +98,39 @@ export abstract class PixbufAnimation {
     return first !== undefined && second === undefined;
   }
 
-  /** The first frame, or null if there is none yet. */
+  /**
+   * The first frame, or null if there is none yet.
+   *
+   * @throws {PixbufError} If a frame's pixels cannot be decoded.
+   */
   get staticImage(): Pixbuf | null {
     const [first] = this.frames();
     return first?.pixbuf.copy() ?? null;
   }
 
-  /** Goes through the frames once, each as a whole picture. */
+  /**
+   * Goes through the frames once, each as a whole picture.
+   *
+   * @throws {PixbufError} If a frame's pixels cannot be decoded.
+   */
   abstract frames(): Iterable<PixbufFrame>;
 
-  /** Starts an independent playback at `startTime`, for you to advance. */
+  /**
+   * Starts an independent playback at `startTime`, for you to advance.
+   *
+   * @param startTime The time in ms, which is `performance.now()` by default.
+   * @throws {RangeError} If `startTime` is not finite.
+   */
   iter(startTime: number = performance.now()): PixbufAnimationIter {
     return new Timeline(scanReel(this), startTime);
   }
 
-  /** Yields each picture when it is due, and ends with the final one. */
+  /**
+   * Yields each picture when it is due, and ends with the final one.
+   *
+   * @throws {RangeError} If `speed` is not finite and above zero.
+   * @throws {PixbufError} If a frame's pixels cannot be decoded.
+   */
   play(options?: PixbufPlayOptions): AsyncIterable<Pixbuf> {
     return playReel(scanReel(this), options);
   }

@@ -1,14 +1,9 @@
-import { playReel } from "./_play.ts";
-import type { Reel } from "./_reel.ts";
-import { checkFrameSize, checkPixbufSize } from "./_size.ts";
-import { Timeline } from "./_timeline.ts";
-import { Pixbuf } from "./pixbuf.ts";
-import {
-  PixbufAnimation,
-  type PixbufFrame,
-  type PixbufPlayOptions,
-} from "./pixbuf_animation.ts";
-import type { PixbufAnimationIter } from "./pixbuf_animation_iter.ts";
+import { checkFrameSize, checkPixbufSize } from "./picture/_pixels.ts";
+import { Pixbuf } from "./picture/pixbuf.ts";
+import { PixbufAnimation } from "./pixbuf_animation.ts";
+import { type PixbufPlayOptions, playReel } from "./playback/play.ts";
+import type { PixbufFrame, Reel } from "./playback/reel.ts";
+import { type PixbufAnimationIter, Timeline } from "./playback/timeline.ts";
 
 /**
  * An animation made of pictures that you add, at a fixed rate.
@@ -33,12 +28,20 @@ export class PixbufSimpleAnim extends PixbufAnimation {
   readonly width: number;
   /** The height of every frame, in pixels. */
   readonly height: number;
-  /** Whether it repeats for ever. False at first. */
+  /**
+   * Whether it repeats for ever.
+   *
+   * @default {false}
+   */
   loop = false;
   readonly #pixbufs: Pixbuf[] = [];
   readonly #delay: number;
 
-  /** Makes an empty animation of `fps` frames a second. */
+  /**
+   * Makes an empty animation of `fps` frames a second.
+   *
+   * @throws {RangeError} If no picture can have this size, or `fps` is not finite and above zero.
+   */
   constructor(width: number, height: number, fps: number) {
     super();
     checkPixbufSize(width, height);
@@ -57,7 +60,11 @@ export class PixbufSimpleAnim extends PixbufAnimation {
     return this.loop ? Infinity : 1;
   }
 
-  /** Appends a copy of a picture, which must have the animation's size. */
+  /**
+   * Appends a copy of a picture, which must have the animation's size.
+   *
+   * @throws {RangeError} If the picture has another size.
+   */
   addFrame(pixbuf: Pixbuf): void {
     checkFrameSize(pixbuf, this);
     this.#pixbufs.push(pixbuf.copy());
@@ -70,12 +77,21 @@ export class PixbufSimpleAnim extends PixbufAnimation {
     }
   }
 
-  /** Starts a playback, which follows later changes to the frames and `loop`. */
+  /**
+   * Starts a playback, which follows later changes to the frames and `loop`.
+   *
+   * @param startTime The time in ms, which is `performance.now()` by default.
+   * @throws {RangeError} If `startTime` is not finite.
+   */
   override iter(startTime: number = performance.now()): PixbufAnimationIter {
     return new Timeline(this.#reel(), startTime);
   }
 
-  /** Yields each picture when it is due, and ends with the final one. */
+  /**
+   * Yields each picture when it is due, and ends with the final one.
+   *
+   * @throws {RangeError} If `speed` is not finite and above zero.
+   */
   override play(options?: PixbufPlayOptions): AsyncIterable<Pixbuf> {
     return playReel(this.#reel(), options);
   }

@@ -8,7 +8,7 @@ import { join } from "node:path";
 import { openPty } from "@patchbay/core/endpoints";
 import { example, tempDir } from "../_support.ts";
 import { stty, test } from "../serial/_support.ts";
-import { counter } from "./_gif_files.ts";
+import { counter } from "./formats/gif/_files.ts";
 import { redFrames } from "./_support.ts";
 
 const RESTORE = "\x1b[?25h\x1b[?1049l";

@@ -19,7 +19,7 @@ import {
 } from "@patchbay/core/pixbuf";
 import { tempDir } from "../_support.ts";
 import { bytes } from "./_bytes.ts";
-import { counter } from "./_gif_files.ts";
+import { counter } from "./formats/gif/_files.ts";
 import { assertRefused, pictures, redPixbuf, reds } from "./_support.ts";
 
 const FILE = counter([50, 50]);

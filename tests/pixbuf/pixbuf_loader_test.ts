@@ -11,12 +11,12 @@ import {
 import { deflateSync } from "node:zlib";
 import { Pixbuf, PixbufError, PixbufLoader } from "@patchbay/core/pixbuf";
 import { runScript, seeded } from "../_support.ts";
-import { bmp } from "./_bmp_files.ts";
+import { bmp } from "./formats/bmp/_files.ts";
 import { bytes, patched } from "./_bytes.ts";
-import { extendedWebp } from "./_codec_files.ts";
-import { counter, gif } from "./_gif_files.ts";
-import { chunk, png } from "./_png_files.ts";
-import { SAMPLES } from "./_samples.ts";
+import { extendedWebp } from "./formats/_codec_files.ts";
+import { counter, gif } from "./formats/gif/_files.ts";
+import { chunk, png } from "./formats/png/_files.ts";
+import { SAMPLES } from "./formats/_samples.ts";
 import { assertRefused, pictures, redPixbuf, reds } from "./_support.ts";
 
 function logSignals(loader: PixbufLoader): string[] {

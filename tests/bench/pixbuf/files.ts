@@ -1,7 +1,7 @@
 /** The benchmark's images: a corpus's, or ones of the same kind made here. */
 import { join } from "node:path";
 import { exists, seeded } from "../../_support.ts";
-import { gif, type GifImage } from "../../pixbuf/_gif_files.ts";
+import { gif, type GifImage } from "../../pixbuf/formats/gif/_files.ts";
 import { peer } from "../_harness.ts";
 
 export interface BenchFile {
