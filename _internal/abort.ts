@@ -1,15 +1,42 @@
 /** Waits that an `AbortSignal` cuts short. */
+import { reportUncaught } from "./errors.ts";
 
 export function ignore(): void {}
 
-/** Runs `action` on abort, and returns what cancels that. */
+const watchers = new WeakMap<AbortSignal, Set<{ action(): void }>>();
+
+/**
+ * Runs `action` on abort, and returns what cancels that. All who watch a signal
+ * share one listener, since adding or removing one of many takes linear time.
+ */
 export function onAbort(
   signal: AbortSignal | undefined,
   action: () => void,
 ): () => void {
   if (!signal) return ignore;
-  signal.addEventListener("abort", action, { once: true });
-  return () => signal.removeEventListener("abort", action);
+  const all = watchers.get(signal) ?? new Set();
+  if (all.size === 0) {
+    watchers.set(signal, all);
+    signal.addEventListener("abort", tellWatchers);
+  }
+  const watcher = { action };
+  all.add(watcher);
+  return () => {
+    if (!all.delete(watcher) || all.size > 0) return;
+    signal.removeEventListener("abort", tellWatchers);
+  };
+}
+
+function tellWatchers(this: AbortSignal): void {
+  for (const { action } of watchers.get(this)!) {
+    try {
+      action();
+    } catch (error) {
+      reportUncaught(error);
+    }
+  }
+  watchers.delete(this);
+  this.removeEventListener("abort", tellWatchers);
 }
 
 /** Settles as `promise` does, or rejects with the signal's reason before. */

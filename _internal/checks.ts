@@ -26,6 +26,21 @@ export function checkDelay(name: string, value: number): number {
   );
 }
 
+/** As {@linkcode checkDelay}, but only a number will do, and `Infinity` too. */
+export function checkTimeout(name: string, value: number): number {
+  if (typeof value !== "number") {
+    throw new RangeError(`"${name}" must be a number: got ${show(value)}`);
+  }
+  return value === Infinity ? value : checkDelay(name, value);
+}
+
+/** Throws unless `value` can be called. `action` completes "Cannot ...". */
+export function checkFunction(action: string, value: unknown): void {
+  if (typeof value === "function") return;
+  const found = value === null ? "null" : typeof value;
+  throw new TypeError(`Cannot ${action}: expected a function, got ${found}`);
+}
+
 /** Returns a `path` option, or throws if it is missing. */
 export function checkPath(path: string): string {
   if (typeof path === "string" && path !== "") return path;

@@ -1,6 +1,6 @@
 /** Emissions as promises: the next one, or all of them in turn. */
 import { Queue } from "../_internal/queue.ts";
-import type { Link, SlotList } from "./_slot_list.ts";
+import type { SlotList, SlotNode } from "./_slot_list.ts";
 
 const MAX_QUEUED = 65_536;
 const DONE = { done: true, value: undefined } as const;
@@ -11,12 +11,12 @@ export function nextEmission<A extends unknown[]>(
 ): Promise<A> {
   return new Promise((resolve, reject) => {
     signal?.throwIfAborted();
-    const link = list.connect((...args: A) => {
-      link.onDisconnect = undefined;
-      link.disconnect();
+    const node = list.connect((...args: A) => {
+      node.onDisconnect = undefined;
+      node.disconnect();
       resolve(args);
     }, { signal });
-    link.onDisconnect = () => {
+    node.onDisconnect = () => {
       const message = "Cannot wait for the signal: it was cleared";
       reject(
         signal?.aborted
@@ -30,14 +30,14 @@ export function nextEmission<A extends unknown[]>(
 /** Not a generator, whose `return()` would wait behind a pending `next()`. */
 export class EmissionIterator<A extends unknown[]>
   implements AsyncIterableIterator<A> {
-  readonly #link: Link;
+  readonly #node: SlotNode;
   readonly #queued = new Queue<A>();
   readonly #readers = new Queue<(result: IteratorResult<A>) => void>();
   #overflowed = false;
 
   constructor(list: SlotList) {
-    this.#link = list.connect((...args: A) => this.#receive(args));
-    this.#link.onDisconnect = () => {
+    this.#node = list.connect((...args: A) => this.#receive(args));
+    this.#node.onDisconnect = () => {
       while (this.#readers.size > 0) this.#readers.shift()!(DONE);
     };
   }
@@ -45,7 +45,7 @@ export class EmissionIterator<A extends unknown[]>
   next(): Promise<IteratorResult<A>> {
     const value = this.#queued.shift();
     if (value) return Promise.resolve({ done: false, value });
-    if (this.#link.connected) {
+    if (this.#node.connected) {
       return new Promise((resolve) => this.#readers.push(resolve));
     }
     if (!this.#overflowed) return Promise.resolve(DONE);
@@ -61,7 +61,7 @@ export class EmissionIterator<A extends unknown[]>
   return(): Promise<IteratorResult<A>> {
     this.#overflowed = false;
     this.#queued.drain();
-    this.#link.disconnect();
+    this.#node.disconnect();
     return Promise.resolve(DONE);
   }
 
@@ -74,7 +74,7 @@ export class EmissionIterator<A extends unknown[]>
     else if (this.#queued.size < MAX_QUEUED) this.#queued.push(value);
     else {
       this.#overflowed = true;
-      this.#link.disconnect();
+      this.#node.disconnect();
     }
   }
 }

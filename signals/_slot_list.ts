@@ -1,25 +1,21 @@
-import { checkFunction } from "./_checks.ts";
-import type { UntypedSlot } from "./_slot_types.ts";
-import {
-  addDependent,
-  hasEnded,
-  type Owner,
-  ownersOf,
-  removeDependent,
-} from "./_tracking.ts";
-import type { Connection, ConnectOptions } from "./connection.ts";
+import { checkFunction } from "../_internal/checks.ts";
+import { hasEnded, onEnd, type Owners, ownersOf } from "./_tracking.ts";
+import type { Connection, UntypedSlot } from "./slot.ts";
+
+type Placing = Owners & { once?: boolean; first?: boolean };
 
 /** One connection, which is also its own node in a {@link SlotList}. */
-export class Link implements Connection {
+export class SlotNode implements Connection {
   /** What an emission calls: null while blocked and once disconnected. */
   active: UntypedSlot | null = null;
-  next: Link | null = null;
-  previous: Link | null = null;
+  next: SlotNode | null = null;
+  previous: SlotNode | null = null;
   /** Grows from head to tail, and is never reused. */
   order = 0;
   list: SlotList | null = null;
   slot: UntypedSlot | null = null;
-  owners: readonly Owner[] | undefined;
+  /** Each makes one owner forget this connection. */
+  releases: (() => void)[] | undefined;
   onDisconnect: (() => void) | undefined;
 
   get connected(): boolean {
@@ -41,7 +37,7 @@ export class Link implements Connection {
   }
 
   disconnect(): void {
-    const { list, owners, onDisconnect } = this;
+    const { list, releases, onDisconnect } = this;
     if (list === null) return;
     list.remove(this);
     // A connection that its user keeps must keep nothing else alive.
@@ -51,8 +47,8 @@ export class Link implements Connection {
       this.slot =
       this.active =
         null;
-    this.owners = this.onDisconnect = undefined;
-    if (owners) { for (const owner of owners) removeDependent(owner, this); }
+    this.releases = this.onDisconnect = undefined;
+    releases?.forEach((release) => release());
     onDisconnect?.();
   }
 
@@ -65,33 +61,33 @@ export class Link implements Connection {
  * Connections in calling order, with constant-time insertion and removal.
  *
  * A walk registers nothing here, so one that throws or is abandoned needs no
- * cleaning up. It knows the links added since it began by their `order`, and
- * finds its place again by `order` if the links around it are removed.
+ * cleaning up. It knows the nodes added since it began by their `order`, and
+ * finds its place again by `order` if the nodes around it are removed.
  */
 export class SlotList {
-  head: Link | null = null;
-  tail: Link | null = null;
+  head: SlotNode | null = null;
+  tail: SlotNode | null = null;
   size = 0;
   lowestOrder = 0;
   highestOrder = 0;
 
-  connect(slot: (...args: never) => unknown, options?: ConnectOptions): Link {
+  connect(slot: (...args: never) => unknown, options?: Placing): SlotNode {
     checkFunction("connect", slot);
-    const link = new Link();
+    const node = new SlotNode();
     const owners = ownersOf(slot, options);
     if (owners) {
-      if (owners.some(hasEnded)) return link;
-      for (const owner of owners) addDependent(owner, link);
-      link.owners = owners;
+      if (owners.some(hasEnded)) return node;
+      const disconnect = node.disconnect.bind(node);
+      node.releases = owners.map((owner) => onEnd(owner, disconnect));
     }
     const untyped = slot as UntypedSlot;
-    link.active = link.slot = options?.once ? once(link, untyped) : untyped;
-    if (options?.first) this.#insert(link, --this.lowestOrder, null, this.head);
-    else this.#insert(link, ++this.highestOrder, this.tail, null);
-    return link;
+    node.active = node.slot = options?.once ? once(node, untyped) : untyped;
+    if (options?.first) this.#insert(node, --this.lowestOrder, null, this.head);
+    else this.#insert(node, ++this.highestOrder, this.tail, null);
+    return node;
   }
 
-  remove({ previous, next }: Link): void {
+  remove({ previous, next }: SlotNode): void {
     this.#join(previous, next);
     this.size--;
   }
@@ -104,47 +100,47 @@ export class SlotList {
   emit(...args: unknown[]): unknown {
     const end = this.highestOrder;
     let result;
-    let link = this.head;
-    while (link !== null && link.order <= end) {
-      const { active, next } = link;
+    let node = this.head;
+    while (node !== null && node.order <= end) {
+      const { active, next } = node;
       // The last call has a site of its own, with nothing to save across it.
       if (next === null) return active === null ? result : active(...args);
       if (active !== null) result = active(...args);
-      link = next.list !== null ? next : this.#after(link);
+      node = next.list !== null ? next : this.#after(node);
     }
     return result;
   }
 
-  /** A snapshot of the links, from head to tail. */
-  links(): Link[] {
-    const links = [];
-    for (let link = this.head; link !== null; link = link.next) {
-      links.push(link);
+  /** A snapshot of the nodes, from head to tail. */
+  nodes(): SlotNode[] {
+    const nodes = [];
+    for (let node = this.head; node !== null; node = node.next) {
+      nodes.push(node);
     }
-    return links;
+    return nodes;
   }
 
-  #after(link: Link): Link | null {
-    if (link.connected) return link.next;
+  #after(node: SlotNode): SlotNode | null {
+    if (node.connected) return node.next;
     let next = this.head;
-    while (next !== null && next.order < link.order) next = next.next;
+    while (next !== null && next.order < node.order) next = next.next;
     return next;
   }
 
   #insert(
-    link: Link,
+    node: SlotNode,
     order: number,
-    previous: Link | null,
-    next: Link | null,
+    previous: SlotNode | null,
+    next: SlotNode | null,
   ): void {
-    link.list = this;
-    link.order = order;
-    this.#join(previous, link);
-    this.#join(link, next);
+    node.list = this;
+    node.order = order;
+    this.#join(previous, node);
+    this.#join(node, next);
     this.size++;
   }
 
-  #join(previous: Link | null, next: Link | null): void {
+  #join(previous: SlotNode | null, next: SlotNode | null): void {
     if (previous === null) this.head = next;
     else previous.next = next;
     if (next === null) this.tail = previous;
@@ -152,14 +148,17 @@ export class SlotList {
   }
 }
 
-function once(link: Link, slot: UntypedSlot): UntypedSlot {
+function once(node: SlotNode, slot: UntypedSlot): UntypedSlot {
   return (...args) => {
-    link.disconnect();
+    node.disconnect();
     return slot(...args);
   };
 }
 
 /** Runs the next unblocked slot each time that a result is taken. */
-export function* results(links: Link[], args: unknown[]): Generator<unknown> {
-  for (const { active } of links) if (active !== null) yield active(...args);
+export function* results(
+  nodes: SlotNode[],
+  args: unknown[],
+): Generator<unknown> {
+  for (const { active } of nodes) if (active !== null) yield active(...args);
 }

@@ -1,19 +1,19 @@
 /** Which connections end with which `Trackable` or `AbortSignal`. */
-import type { Connection, ConnectOptions } from "./connection.ts";
-import type { Trackable } from "./trackable.ts";
+import { onAbort } from "../_internal/abort.ts";
 
-export type Owner = Trackable | AbortSignal;
+/** A `Trackable`, which itself stands on this file. */
+export type Tracked = { readonly disposed: boolean };
+export type Owners = { signal?: AbortSignal; track?: Tracked };
+type Owner = Tracked | AbortSignal;
 
-export type Dependent = Pick<Connection, "disconnect">;
-
-const dependents = new WeakMap<Owner, Set<Dependent>>();
-const trackedBySlot = new WeakMap<object, readonly Trackable[]>();
+const dependents = new WeakMap<Tracked, Set<() => void>>();
+const trackedBySlot = new WeakMap<object, readonly Tracked[]>();
 
 /** Makes `adaptor` track `objects`, and all that the slots in it track. */
 export function inheritTracking(
   adaptor: object,
   wrapped: readonly object[],
-  objects: readonly Trackable[],
+  objects: readonly Tracked[],
 ): void {
   const inherited = wrapped.flatMap((slot) => trackedBySlot.get(slot) ?? []);
   const tracked = [...inherited, ...objects];
@@ -23,7 +23,7 @@ export function inheritTracking(
 /** Everything whose end disconnects `slot`, if there is anything. */
 export function ownersOf(
   slot: object,
-  options?: ConnectOptions,
+  options?: Owners,
 ): readonly Owner[] | undefined {
   const tracked = trackedBySlot.get(slot);
   if (!options?.signal && !options?.track) return tracked;
@@ -41,28 +41,14 @@ export function hasEnded(owner: Owner): boolean {
   return owner instanceof EventTarget ? owner.aborted : owner.disposed;
 }
 
-export function addDependent(owner: Owner, connection: Dependent): void {
-  const connections = dependents.get(owner) ?? new Set();
-  if (connections.size === 0) {
-    dependents.set(owner, connections);
-    // One listener serves all: removing one of many takes linear time.
-    if (owner instanceof EventTarget) owner.addEventListener("abort", onAbort);
-  }
-  connections.add(connection);
+/** Runs `action` when `owner` ends, and returns what cancels that. */
+export function onEnd(owner: Owner, action: () => void): () => void {
+  if (owner instanceof EventTarget) return onAbort(owner, action);
+  const actions = dependents.get(owner) ?? new Set();
+  dependents.set(owner, actions.add(action));
+  return () => actions.delete(action);
 }
 
-export function removeDependent(owner: Owner, connection: Dependent): void {
-  const connections = dependents.get(owner);
-  connections?.delete(connection);
-  if (connections?.size === 0 && owner instanceof EventTarget) {
-    owner.removeEventListener("abort", onAbort);
-  }
-}
-
-export function disconnectDependents(owner: Owner): void {
-  for (const connection of dependents.get(owner) ?? []) connection.disconnect();
-}
-
-function onAbort(this: AbortSignal): void {
-  disconnectDependents(this);
+export function disconnectDependents(owner: Tracked): void {
+  for (const disconnect of dependents.get(owner) ?? []) disconnect();
 }

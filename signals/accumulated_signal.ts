@@ -1,5 +1,5 @@
-import { checkFunction } from "./_checks.ts";
-import { SignalBase } from "./_signal_base.ts";
+import { checkFunction } from "../_internal/checks.ts";
+import { SignalBase } from "./signal_base.ts";
 
 /**
  * A signal whose accumulator turns the slots' results `R` into one `T`.

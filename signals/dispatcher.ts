@@ -1,7 +1,9 @@
-import { checkDelay } from "./_checks.ts";
-import { listenToProcess, reportUncaught } from "./_runtime.ts";
-import { type Link, SlotList } from "./_slot_list.ts";
-import type { Connection, ConnectOptions } from "./connection.ts";
+import { checkDelay, checkTimeout } from "../_internal/checks.ts";
+import { reportUncaught } from "../_internal/errors.ts";
+import { listenToProcess } from "./_host.ts";
+import { SlotList, type SlotNode } from "./_slot_list.ts";
+import type { ConnectOptions } from "./signal_source.ts";
+import type { Connection } from "./slot.ts";
 
 /**
  * Runs slots from this thread's event loop. Disposing it cancels all it holds.
@@ -29,16 +31,16 @@ export class Dispatcher implements Disposable {
     this.#sent.connect(callback, { once: true });
     // A timer, since callbacks that sent more microtasks would starve I/O.
     if (this.#delivery?.connected) return;
-    this.#delivery = this.after(0, () => this.#sent.links().forEach(run));
+    this.#delivery = this.after(0, () => this.#sent.nodes().forEach(run));
   }
 
   /** Runs `slot` once, after `ms` milliseconds. */
   after(ms: number, slot: () => void, options?: ConnectOptions): Connection {
-    checkDelay("start a timer", ms);
-    return this.#connect(slot, { ...options, once: true }, (link) => {
+    checkDelay("ms", checkTimeout("ms", ms));
+    return this.#connect(slot, { ...options, once: true }, (node) => {
       const timer = setTimeout(() => {
-        run(link);
-        link.disconnect();
+        run(node);
+        node.disconnect();
       }, ms);
       return () => clearTimeout(timer);
     });
@@ -46,9 +48,9 @@ export class Dispatcher implements Disposable {
 
   /** Runs `slot` every `ms` milliseconds. */
   every(ms: number, slot: () => void, options?: ConnectOptions): Connection {
-    checkDelay("start a timer", ms);
-    return this.#connect(slot, options, (link) => {
-      const timer = setInterval(() => run(link), ms);
+    checkDelay("ms", checkTimeout("ms", ms));
+    return this.#connect(slot, options, (node) => {
+      const timer = setInterval(() => run(node), ms);
       return () => clearInterval(timer);
     });
   }
@@ -59,7 +61,7 @@ export class Dispatcher implements Disposable {
     slot: () => void,
     options?: ConnectOptions,
   ): Connection {
-    const start = (link: Link) => listenToProcess(name, () => run(link));
+    const start = (node: SlotNode) => listenToProcess(name, () => run(node));
     return this.#connect(slot, options, start);
   }
 
@@ -74,17 +76,17 @@ export class Dispatcher implements Disposable {
   #connect(
     slot: () => void,
     options: ConnectOptions | undefined,
-    start: (link: Link) => () => void,
+    start: (node: SlotNode) => () => void,
   ): Connection {
     this.#checkUsable();
-    const link = this.#sources.connect(slot, options);
+    const node = this.#sources.connect(slot, options);
     try {
-      if (link.connected) link.onDisconnect = start(link);
+      if (node.connected) node.onDisconnect = start(node);
     } catch (error) {
-      link.disconnect();
+      node.disconnect();
       throw error;
     }
-    return link;
+    return node;
   }
 
   #checkUsable(): void {
@@ -93,7 +95,7 @@ export class Dispatcher implements Disposable {
   }
 }
 
-function run({ active }: Link): void {
+function run({ active }: SlotNode): void {
   try {
     active?.();
   } catch (error) {

@@ -13,31 +13,31 @@
  * @module
  */
 export * from "./accumulated_signal.ts";
-export * from "./bind.ts";
-export * from "./bind_at.ts";
-export * from "./bind_return.ts";
-export * from "./compose.ts";
-export * from "./condition.ts";
-export * from "./connection.ts";
 export * from "./dispatcher.ts";
-export * from "./exception_catch.ts";
-export * from "./hide.ts";
-export * from "./hide_return.ts";
-export * from "./mem_fun.ts";
-export * from "./mutex.ts";
-export * from "./retype.ts";
-export * from "./retype_return.ts";
-export * from "./semaphore.ts";
-export * from "./shared_wait_options.ts";
 export * from "./signal.ts";
 export { SignalRegistry } from "./signal_registry.ts";
 export * from "./signal_source.ts";
-export * from "./track_object.ts";
+export type { Connection, Slot } from "./slot.ts";
 export * from "./trackable.ts";
-export * from "./tunnel.ts";
+export * from "./adaptors/bind.ts";
+export * from "./adaptors/bind_at.ts";
+export * from "./adaptors/bind_return.ts";
+export * from "./adaptors/compose.ts";
+export * from "./adaptors/exception_catch.ts";
+export * from "./adaptors/hide.ts";
+export * from "./adaptors/hide_return.ts";
+export * from "./adaptors/mem_fun.ts";
+export * from "./adaptors/retype.ts";
+export * from "./adaptors/retype_return.ts";
+export * from "./adaptors/track_object.ts";
+export type { SharedWaitOptions } from "./locks/_shared_cells.ts";
+export * from "./locks/condition.ts";
+export * from "./locks/mutex.ts";
+export * from "./locks/semaphore.ts";
+export * from "./tunnel/tunnel.ts";
 export type {
   TunnelCaller,
   TunnelCallOptions,
   TunnelOptions,
   TunnelPort,
-} from "./_tunnel_types.ts";
+} from "./tunnel/types.ts";

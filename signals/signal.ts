@@ -1,4 +1,4 @@
-import { SignalBase } from "./_signal_base.ts";
+import { SignalBase } from "./signal_base.ts";
 
 /**
  * Calls its slots with the arguments `A`; each of them returns `R`.

@@ -1,7 +1,7 @@
-import { quote } from "./_checks.ts";
-import type { Connection, ConnectOptions } from "./connection.ts";
+import { quote } from "../_internal/show.ts";
 import { Signal } from "./signal.ts";
-import type { Slot } from "./signal_source.ts";
+import type { ConnectOptions } from "./signal_source.ts";
+import type { Connection, Slot } from "./slot.ts";
 
 /**
  * The arguments of an event that is declared as a tuple or a function.
@@ -67,7 +67,7 @@ export class SignalRegistry<Events> {
     const signal = this.#signals.get(name);
     if (signal === undefined) {
       throw new RangeError(
-        `Cannot find the signal ${quote(name)}: it is not registered`,
+        `Cannot find the signal ${quote(String(name))}: it is not registered`,
       );
     }
     return signal as Signal<EventArgs<Events[K]>, EventResult<Events[K]>>;

@@ -1,12 +1,17 @@
-import type { Wrapped } from "./_slot_types.ts";
-import type { Connection, ConnectOptions } from "./connection.ts";
+import type { Connection, Slot } from "./slot.ts";
+import type { Trackable } from "./trackable.ts";
 
-/** A function for a signal whose arguments are exactly `A`. */
-export type Slot<A extends unknown[] = [], R = void> = Wrapped<
-  A,
-  R,
-  A["length"]
->;
+/** Where a slot is connected, and for how long. */
+export interface ConnectOptions {
+  /** Disconnects the slot just before its first run. */
+  once?: boolean;
+  /** Puts the slot before those connected so far. */
+  first?: boolean;
+  /** Disconnects the slot when this aborts. */
+  signal?: AbortSignal;
+  /** Disconnects the slot when this is disposed. */
+  track?: Trackable;
+}
 
 /** The view of a signal that an object hands out: all but emitting. */
 export interface SignalSource<A extends unknown[] = [], R = void>

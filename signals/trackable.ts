@@ -1,6 +1,6 @@
 import { SlotList } from "./_slot_list.ts";
 import { disconnectDependents } from "./_tracking.ts";
-import type { Connection } from "./connection.ts";
+import type { Connection } from "./slot.ts";
 
 /**
  * An object whose disposal disconnects every slot that tracks it.
@@ -43,13 +43,13 @@ export class Trackable implements Disposable {
   notifyCallbacks(): void {
     disconnectDependents(this);
     const errors = [];
-    for (const link of this.#callbacks.links()) {
+    for (const node of this.#callbacks.nodes()) {
       try {
-        link.active?.();
+        node.active?.();
       } catch (error) {
         errors.push(error);
       }
-      link.disconnect();
+      node.disconnect();
     }
     if (errors.length === 1) throw errors[0];
     if (errors.length > 1) {

@@ -1,0 +1,42 @@
+import type { UntypedSlot, Wrapped } from "../slot.ts";
+import { adapt } from "./_adapt.ts";
+import type {
+  Adapted,
+  Converters,
+  Inputs,
+  Length,
+  Prefix,
+  Splice,
+} from "./_types.ts";
+
+/**
+ * Wraps a slot so that each argument first goes through its own converter.
+ * Arguments past the last converter arrive unchanged.
+ *
+ * @example Usage
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { retype } from "@patchbay/core/signals";
+ *
+ * const repeat = (text: string, times: number) => text.repeat(times);
+ * assertEquals(retype(repeat, (n: number) => n.toString(16))(255, 2), "ffff");
+ * ```
+ */
+export function retype<
+  P extends unknown[],
+  R,
+  C extends Prefix<Converters<P>>,
+  N = number,
+>(
+  slot: Wrapped<P, R, N>,
+  ...converters: C
+): Adapted<Splice<P, 0, Length<C>, Inputs<C>>, R, N>;
+export function retype(
+  slot: UntypedSlot,
+  ...converters: UntypedSlot[]
+): UntypedSlot {
+  return adapt("retype", [slot, ...converters], (...args) => {
+    const converted = converters.map((convert, index) => convert(args[index]));
+    return slot(...converted, ...args.slice(converters.length));
+  });
+}

@@ -1,0 +1,92 @@
+import { EmissionIterator, nextEmission } from "./_emissions.ts";
+import { results, SlotList } from "./_slot_list.ts";
+import type { ConnectOptions, SignalSource } from "./signal_source.ts";
+import type { Connection, Slot } from "./slot.ts";
+
+/**
+ * What both kinds of signal share. Slots return `R`, and emitting returns `T`.
+ *
+ * @internal
+ */
+export abstract class SignalBase<A extends unknown[], R, T>
+  implements SignalSource<A, R> {
+  readonly #slots = new SlotList();
+  // `wait()` and `for await` are kept apart and told first, so that they add no
+  // result and see every emission in order, whatever the slots do.
+  #waiters: SlotList | null = null;
+
+  /** Calls the slots in order. */
+  abstract emit(...args: A): T;
+
+  /** Calls the slots from the last to the first. */
+  abstract emitReverse(...args: A): T;
+
+  /** The number of live connections, blocked and waiting ones included. */
+  get size(): number {
+    return this.#slots.size + (this.#waiters?.size ?? 0);
+  }
+
+  /** True when nothing is connected or waiting. */
+  get empty(): boolean {
+    return this.size === 0;
+  }
+
+  /** True when every slot is blocked, or there is none. */
+  get blocked(): boolean {
+    return [...this.connections()].every(({ blocked }) => blocked);
+  }
+
+  /** Calls `slot` on each later emission. */
+  connect(slot: Slot<A, R>, options?: ConnectOptions): Connection {
+    return this.#slots.connect(slot, options);
+  }
+
+  /** A snapshot of the live connections, in calling order. */
+  connections(): Iterable<Connection> {
+    return [...this.#waiters?.nodes() ?? [], ...this.#slots.nodes()];
+  }
+
+  /** Blocks or unblocks the slots connected now, but not later ones. */
+  block(shouldBlock = true): void {
+    for (const connection of this.connections()) connection.block(shouldBlock);
+  }
+
+  /** Unblocks every slot, however it was blocked. */
+  unblock(): void {
+    this.block(false);
+  }
+
+  /** Disconnects every slot, ends each `for await` and rejects each `wait()`. */
+  clear(): void {
+    this.#slots.clear();
+    this.#waiters?.clear();
+  }
+
+  /** A slot that emits this signal, to connect to another. */
+  makeSlot(): (...args: A) => T {
+    return (...args) => this.emit(...args);
+  }
+
+  /** Resolves with the arguments of the next emission. */
+  wait(options?: { signal?: AbortSignal }): Promise<A> {
+    return nextEmission(this.#waiters ??= new SlotList(), options?.signal);
+  }
+
+  /** Yields the arguments of each emission from now on; queues 65,536. */
+  [Symbol.asyncIterator](): AsyncIterableIterator<A> {
+    return new EmissionIterator(this.#waiters ??= new SlotList());
+  }
+
+  /** Emits in order, and returns the last result. */
+  protected emitAll(...args: A): R | undefined {
+    if (this.#waiters !== null) this.#waiters.emit(...args);
+    return this.#slots.emit(...args) as R | undefined;
+  }
+
+  /** Starts an emission that runs a slot each time a result is taken. */
+  protected emitLazily(args: A, reverse: boolean): Iterable<R> {
+    this.#waiters?.emit(...args);
+    const nodes = this.#slots.nodes();
+    return results(reverse ? nodes.reverse() : nodes, args) as Iterable<R>;
+  }
+}
