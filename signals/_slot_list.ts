@@ -1,4 +1,5 @@
 import { checkFunction } from "../_internal/checks.ts";
+import type { RejectionHandler } from "../_internal/slot_failures.ts";
 import { hasEnded, onEnd, type Owners, ownersOf } from "./_tracking.ts";
 import type { Connection, UntypedSlot } from "./slot.ts";
 
@@ -71,7 +72,11 @@ export class SlotList {
   lowestOrder = 0;
   highestOrder = 0;
 
-  connect(slot: (...args: never) => unknown, options?: Placing): SlotNode {
+  connect(
+    slot: (...args: never) => unknown,
+    options?: Placing,
+    onRejection?: RejectionHandler,
+  ): SlotNode {
     checkFunction("connect", slot);
     const node = new SlotNode();
     const owners = ownersOf(slot, options);
@@ -80,7 +85,8 @@ export class SlotList {
       const disconnect = node.disconnect.bind(node);
       node.releases = owners.map((owner) => onEnd(owner, disconnect));
     }
-    const untyped = slot as UntypedSlot;
+    let untyped = slot as UntypedSlot;
+    if (onRejection) untyped = watched(untyped, onRejection);
     node.active = node.slot = options?.once ? once(node, untyped) : untyped;
     if (options?.first) this.#insert(node, --this.lowestOrder, null, this.head);
     else this.#insert(node, ++this.highestOrder, this.tail, null);
@@ -146,6 +152,14 @@ export class SlotList {
     if (next === null) this.tail = previous;
     else next.previous = previous;
   }
+}
+
+function watched(slot: UntypedSlot, handler: RejectionHandler): UntypedSlot {
+  return (...args) => {
+    const result = slot(...args);
+    if (result instanceof Promise) result.catch(handler);
+    return result;
+  };
 }
 
 function once(node: SlotNode, slot: UntypedSlot): UntypedSlot {

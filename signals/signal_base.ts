@@ -1,3 +1,7 @@
+import {
+  ON_REJECTION,
+  type RejectionHandler,
+} from "../_internal/slot_failures.ts";
 import { EmissionIterator, nextEmission } from "./_emissions.ts";
 import { results, SlotList } from "./_slot_list.ts";
 import type { ConnectOptions, SignalSource } from "./signal_source.ts";
@@ -38,7 +42,8 @@ export abstract class SignalBase<A extends unknown[], R, T>
 
   /** Calls `slot` on each later emission. */
   connect(slot: Slot<A, R>, options?: ConnectOptions): Connection {
-    return this.#slots.connect(slot, options);
+    const owned = this as { [ON_REJECTION]?: RejectionHandler };
+    return this.#slots.connect(slot, options, owned[ON_REJECTION]);
   }
 
   /** A snapshot of the live connections, in calling order. */
