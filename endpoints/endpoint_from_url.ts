@@ -1,112 +1,18 @@
-import { failure } from "./_failure.ts";
-import { FirstClientEndpoint } from "./_first_client_endpoint.ts";
-import { UdpListener } from "./_udp_listener.ts";
-import {
-  FLAG,
-  NUMBER,
-  type Parameter,
-  parseQuery,
-  TEXT,
-} from "./_url_query.ts";
-import type { Address } from "./address.ts";
-import type { Endpoint } from "./endpoint.ts";
-import type { EndpointOptions } from "./endpoint_options.ts";
-import { MessageQueueEndpoint } from "./message_queue_endpoint.ts";
-import { PipeEndpoint } from "./pipe_endpoint.ts";
-import { TcpEndpoint } from "./tcp_endpoint.ts";
-import { TcpServer } from "./tcp_server.ts";
-import { TtyEndpoint, type TtyEndpointOptions } from "./tty_endpoint.ts";
-import { UdpEndpoint } from "./udp_endpoint.ts";
-import { UnixEndpoint } from "./unix_endpoint.ts";
-import { UnixServer } from "./unix_server.ts";
-
-interface Scheme {
-  readonly parameters?: Record<string, Parameter>;
-  make(url: URL, options: EndpointOptions & { group?: string }): Endpoint;
-}
+import { failure } from "./core/_failure.ts";
+import { FLAG, NUMBER, parseQuery, type Schemes } from "./core/_scheme.ts";
+import type { Address } from "./core/address.ts";
+import type { Endpoint } from "./core/endpoint.ts";
+import type { EndpointOptions } from "./core/endpoint_options.ts";
+import { DESCRIPTOR_SCHEMES } from "./descriptors/_schemes.ts";
+import { SERIAL_SCHEMES } from "./serial/_schemes.ts";
+import { SOCKET_SCHEMES } from "./sockets/_schemes.ts";
 
 const COMMON = { reconnect: FLAG, allowHalfOpen: FLAG, highWaterMark: NUMBER };
-const TCP = { noDelay: FLAG, keepAlive: FLAG };
-const FILE = { mode: TEXT, create: FLAG };
 
-const SCHEMES: Record<string, Scheme> = {
-  "udp": {
-    make: (url, options) =>
-      new UdpEndpoint({ ...options, remote: addressOf(url) }),
-  },
-  "udp-listen": {
-    parameters: { reuseAddress: FLAG, group: TEXT },
-    make: (url, { group, ...options }) =>
-      new UdpListener({
-        ...options,
-        local: addressOf(url),
-        multicast: { groups: group ? [group] : [] },
-      }),
-  },
-  "tcp": {
-    parameters: TCP,
-    make: (url, options) =>
-      new TcpEndpoint({ ...options, remote: addressOf(url) }),
-  },
-  "tcp-listen": {
-    parameters: TCP,
-    make: (url, options) =>
-      new FirstClientEndpoint(
-        "tcp",
-        new TcpServer({ ...options, local: addressOf(url) }),
-        options,
-      ),
-  },
-  "tls": {
-    parameters: TCP,
-    make: (url, options) =>
-      new TcpEndpoint({ ...options, remote: addressOf(url), tls: true }),
-  },
-  "unix": {
-    make: (url, options) => new UnixEndpoint({ ...options, path: pathOf(url) }),
-  },
-  "unix-listen": {
-    make: (url, options) =>
-      new FirstClientEndpoint(
-        "unix",
-        new UnixServer({ path: pathOf(url) }),
-        options,
-      ),
-  },
-  "tty": {
-    parameters: {
-      baudRate: NUMBER,
-      dataBits: NUMBER,
-      parity: TEXT,
-      stopBits: NUMBER,
-      flowControl: TEXT,
-      lock: FLAG,
-      lowLatency: FLAG,
-      rs485: FLAG,
-      hangUpOnClose: FLAG,
-      dataTerminalReady: FLAG,
-      requestToSend: FLAG,
-    },
-    make(url, options): Endpoint {
-      if (!("baudRate" in options)) {
-        throw new TypeError("it has no speed (add ?baudRate=115200)");
-      }
-      return new TtyEndpoint({
-        ...options as TtyEndpointOptions,
-        path: pathOf(url),
-      });
-    },
-  },
-  "fifo": {
-    parameters: FILE,
-    make: (url, options) =>
-      new PipeEndpoint({ mode: "read", ...options, path: pathOf(url) }),
-  },
-  "mq": {
-    parameters: { ...FILE, maxMessages: NUMBER, maxMessageSize: NUMBER },
-    make: (url, options) =>
-      new MessageQueueEndpoint({ ...options, name: pathOf(url) }),
-  },
+const SCHEMES: Schemes = {
+  ...SOCKET_SCHEMES,
+  ...SERIAL_SCHEMES,
+  ...DESCRIPTOR_SCHEMES,
 };
 
 /**
@@ -156,20 +62,4 @@ export function endpointFromUrl(
   } catch (error) {
     throw failure(url, "open", "EINVAL", (error as Error).message, error);
   }
-}
-
-function addressOf({ protocol, hostname, port, pathname }: URL): Address {
-  if (hostname && port && pathname.length <= 1) {
-    return { hostname, port: Number(port) };
-  }
-  throw new TypeError(
-    `it needs a host, a port and no path (write it as ${protocol}//host:port)`,
-  );
-}
-
-function pathOf({ protocol, host, pathname }: URL): string {
-  if (!host && pathname.length > 1) return decodeURIComponent(pathname);
-  throw new TypeError(
-    `it needs a path after three slashes (write it as ${protocol}///path)`,
-  );
 }

@@ -13,28 +13,31 @@
  *
  * @module
  */
-export * from "./address.ts";
-export * from "./data.ts";
-export * from "./endpoint.ts";
-export * from "./endpoint_error.ts";
+export type { Address } from "./core/address.ts";
+export * from "./core/data.ts";
+export * from "./core/endpoint.ts";
+export * from "./core/endpoint_error.ts";
+export * from "./core/endpoint_options.ts";
+export * from "./descriptors/fd_endpoint.ts";
+export * from "./descriptors/message_queue_endpoint.ts";
+export * from "./descriptors/open_pipe.ts";
+export * from "./descriptors/pipe_endpoint.ts";
 export * from "./endpoint_from_url.ts";
-export * from "./endpoint_options.ts";
-export * from "./fd_endpoint.ts";
-export * from "./framed_endpoint.ts";
-export * from "./framing.ts";
-export * from "./framing_codec.ts";
+export * from "./framing/framed_endpoint.ts";
+export * from "./framing/framing.ts";
+export * from "./framing/framing_codec.ts";
 /** The built-in framings. */
-export * as framing from "./framings.ts";
-export * from "./list_ports.ts";
-export * from "./message_queue_endpoint.ts";
-export * from "./open_pipe.ts";
-export * from "./open_pty.ts";
-export * from "./pipe_endpoint.ts";
-export * from "./socket_endpoint.ts";
-export * from "./socket_server.ts";
-export * from "./tcp_endpoint.ts";
-export * from "./tcp_server.ts";
-export * from "./tty_endpoint.ts";
-export * from "./udp_endpoint.ts";
-export * from "./unix_endpoint.ts";
-export * from "./unix_server.ts";
+export * as framing from "./framing/framings.ts";
+export type * from "./os/common/descriptor_types.ts";
+export type * from "./os/common/serial_types.ts";
+export * from "./serial/list_ports.ts";
+export * from "./serial/open_pty.ts";
+export * from "./serial/tty_endpoint.ts";
+export type * from "./serial/tty_options.ts";
+export { SocketEndpoint } from "./sockets/socket_endpoint.ts";
+export * from "./sockets/socket_server.ts";
+export * from "./sockets/tcp_endpoint.ts";
+export * from "./sockets/tcp_server.ts";
+export * from "./sockets/udp_endpoint.ts";
+export * from "./sockets/unix_endpoint.ts";
+export * from "./sockets/unix_server.ts";

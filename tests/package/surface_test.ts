@@ -13,7 +13,7 @@ const SNAPSHOT = new URL("./surface.txt", import.meta.url);
 const ENTRIES = {
   "": "mod.ts",
   "field.": "bits/field.ts",
-  "framing.": "endpoints/framings.ts",
+  "framing.": "endpoints/framing/framings.ts",
 };
 
 async function run(command: string, ...args: string[]) {

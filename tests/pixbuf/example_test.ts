@@ -7,7 +7,7 @@ import {
 import { join } from "node:path";
 import { openPty } from "@patchbay/core/endpoints";
 import { example, tempDir } from "../_support.ts";
-import { stty, test } from "../serial/_support.ts";
+import { stty, test } from "../endpoints/serial/_support.ts";
 import { counter } from "./formats/gif/_files.ts";
 import { redFrames } from "./_support.ts";
 

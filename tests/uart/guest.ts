@@ -14,7 +14,7 @@ import {
   readBytes,
   stty,
   test,
-} from "../serial/_support.ts";
+} from "../endpoints/serial/_support.ts";
 import {
   assertPeerAnswers,
   FTDI,

@@ -2,7 +2,7 @@
 import { assertEquals } from "@std/assert";
 import { TtyEndpoint, type TtyEndpointOptions } from "@patchbay/core/endpoints";
 import { exists } from "../_support.ts";
-import { assertSameBytes, readBytes } from "../serial/_support.ts";
+import { assertSameBytes, readBytes } from "../endpoints/serial/_support.ts";
 
 export const UART = "/dev/ttyS1";
 export const FTDI = "/dev/ttyUSB0";

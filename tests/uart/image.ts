@@ -17,7 +17,7 @@ const CACHE = join(
 const SOURCES = [
   ...["deno.json", "deno.lock", "mod.ts"],
   ...["signals", "bits", "endpoints", "pixbuf", "examples"],
-  ...["tests/_support.ts", "tests/offline", "tests/serial", "tests/uart"],
+  ...["tests/_support.ts", "tests/offline", "tests/endpoints", "tests/uart"],
 ];
 
 async function sh(script: string, args: string[], cwd?: string) {

@@ -1,6 +1,6 @@
 /**
  * `deno task test:uart` runs guest.ts on Linux's 16550 and FTDI drivers, in
- * QEMU. With `--arm64` it runs tests/serial on an emulated aarch64 instead.
+ * QEMU. With `--arm64` it runs the pty tests on an emulated aarch64 instead.
  */
 import { join } from "node:path";
 import process from "node:process";
@@ -12,9 +12,13 @@ const arm64 = Deno.args.includes("--arm64");
 const TIME_LIMIT = (arm64 ? 40 : 10) * 60_000;
 
 const tests = arm64
-  ? [...Deno.readDirSync(join(ROOT, "tests/serial"))]
-    .filter(({ name }) => name.endsWith("_test.ts"))
-    .map(({ name }) => `tests/serial/${name}`)
+  ? ["tests/endpoints/serial", "tests/endpoints/descriptors"].flatMap((
+    folder,
+  ) =>
+    [...Deno.readDirSync(join(ROOT, folder))]
+      .filter(({ name }) => name.endsWith("_test.ts"))
+      .map(({ name }) => `${folder}/${name}`)
+  )
   : ["tests/uart/guest.ts"];
 
 async function boot(): Promise<boolean> {

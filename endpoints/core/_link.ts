@@ -1,0 +1,457 @@
+import { abortable, ignore, onAbort } from "../../_internal/abort.ts";
+import { toBytes } from "../../_internal/bytes.ts";
+import { checkDelay, checkInteger } from "../../_internal/checks.ts";
+import { Signal } from "../../signals/mod.ts";
+import { Backoff } from "./_backoff.ts";
+import { cancelledOpen, closedFailure, explain, failure } from "./_failure.ts";
+import { Inbox } from "./_inbox.ts";
+import {
+  type Ground,
+  isSocket,
+  type Layer,
+  type Services,
+  type Transport,
+} from "./_layer.ts";
+import { Opener } from "./_opener.ts";
+import { Outbox, type Send } from "./_outbox.ts";
+import { emitGuarded, report } from "./_report.ts";
+import { linger, type Patience, sendQueued } from "./_wind_down.ts";
+import { Data } from "./data.ts";
+import { EndpointError, type EndpointOperation } from "./endpoint_error.ts";
+import type {
+  CloseOptions,
+  EndpointOptions,
+  EndpointState,
+  WriteOptions,
+} from "./endpoint_options.ts";
+
+const CLOSE_TIMEOUT_MS = 5000;
+
+/** A close under way. */
+interface Closing {
+  readonly done: PromiseWithResolvers<void>;
+  readonly hurry: AbortController;
+  /** Whether it is the first half of a reopen. */
+  again: boolean;
+}
+
+/** How a close begins. With neither of these, it is forced. */
+interface Manner {
+  /** How long it may wait without progress for what is queued. */
+  timeout?: number;
+  /** What became of the connection: a loss, or `null` for an orderly end. */
+  gone?: EndpointError | null;
+}
+
+/** The life of an endpoint: opening, losing, reconnecting and closing. */
+export class Link implements Layer, Services {
+  readonly onData: Signal<[Data]> = new Signal();
+  readonly onOpened: Signal = new Signal();
+  readonly onEnd: Signal = new Signal();
+  readonly onClosed: Signal<[reason?: Error]> = new Signal();
+  readonly onError: Signal<[Error]> = new Signal();
+  readonly onProgress: Signal = new Signal();
+  readonly onWritesLost: Signal<[Error]> = new Signal();
+  readonly onReleased: Signal<[again: boolean, reason?: EndpointError]> =
+    new Signal();
+  readonly inbox: Inbox;
+  readonly outbox: Outbox;
+  readonly highWaterMark: number;
+  readonly #transport: Transport;
+  readonly #opener: Opener;
+  readonly #backoff?: Backoff;
+  readonly #allowHalfOpen: boolean;
+  #ground: Ground;
+  #connected = false;
+  #writeEnded = false;
+  #closing?: Closing;
+  /** Counts the calls of `close()`, each of which cancels earlier opens. */
+  #closes = 0;
+  /** Why calls no longer open it: `close()`, the end of input or a loss. */
+  #shut?: "closed" | "ended" | EndpointError;
+  /** The last error that failed many writes and was told once. */
+  #told?: Error;
+
+  constructor(transport: Transport, options: EndpointOptions) {
+    const { highWaterMark = 65536, reconnect, allowHalfOpen = false } = options;
+    this.#transport = transport;
+    this.#ground = {
+      canEnd: transport.canEnd,
+      reconnects: () => false,
+      shedInput: () => isSocket(transport) && this.inbox.discard(ignore),
+      hurry: ignore,
+      pump: ignore,
+    };
+    this.#allowHalfOpen = allowHalfOpen;
+    this.highWaterMark = checkInteger("highWaterMark", highWaterMark, 0);
+    if (reconnect) {
+      this.#backoff = new Backoff(reconnect === true ? {} : reconnect);
+    }
+    this.#opener = new Opener(transport, {
+      awaited: () => this.inbox.awaited || !this.outbox.empty,
+      opened: () => this.#opened(),
+      failed: (error, retried) => this.#openFailed(error, retried),
+    });
+    const waitingChanged = (): void => this.#opener.review();
+    this.inbox = new Inbox({
+      ...transport,
+      highWaterMark,
+      waitingChanged,
+      // A framing that read ahead for it must let the process go.
+      detached: () => this.#ground.pump(),
+      emit: (data) => emitGuarded(this.onError, this.onData, data),
+      ended: () => this.#inputEnded(),
+      failed: (error) => this.lose(explain(transport, "read", error)),
+      tooLarge(size, maxBytes): Error {
+        const why =
+          `the next message has ${size} bytes (raise maxBytes from ${maxBytes})`;
+        return failure(transport, "read", "EMSGSIZE", why);
+      },
+    });
+    this.outbox = new Outbox({
+      isStream: transport.isStream,
+      waitingChanged,
+      progressed: () => this.progressed(),
+      explain: (error) => explain(transport, "write", error),
+      failed: (error) => this.lose(error as EndpointError),
+    });
+  }
+
+  get state(): EndpointState {
+    if (this.#closing) return "closing";
+    if (this.#connected) return "open";
+    return this.#opener.opening ? "opening" : "closed";
+  }
+
+  get writing(): boolean {
+    return !this.outbox.empty;
+  }
+
+  /** Lets a call go on, opening a new endpoint for it, or throws. */
+  admit(operation: EndpointOperation): void {
+    const shut = this.#shut;
+    if (shut) {
+      const reason = shut instanceof EndpointError ? shut : undefined;
+      throw closedFailure(this.#transport, operation, reason);
+    }
+    if (operation === "write" && this.#writeEnded) {
+      const why = "its writing half is closed";
+      throw failure(this.#transport, "write", "EPIPE", why);
+    }
+    if (!this.#connected && !this.#opener.opening) this.#beginOpening();
+  }
+
+  /** As `admit`, but after a loss a read collects what arrived before it. */
+  readonly admitRead = (): void => {
+    if (!this.#shut || this.#shut === "closed") this.admit("read");
+  };
+
+  /** Reports the failure of a non-blocking write, unless closing told of it. */
+  readonly #writeFailed = (error: Error): void => {
+    if (error === this.#told) return;
+    this.#told = error;
+    // A program that asked to reconnect expects to outlive lost writes.
+    if (this.reconnects()) this.warn(error);
+    else report(this.onError, error);
+  };
+
+  async open(signal?: AbortSignal, closes = this.#closes): Promise<void> {
+    signal?.throwIfAborted();
+    while (this.#closing) {
+      await abortable(this.#closing.done.promise.catch(ignore), signal);
+    }
+    if (closes !== this.#closes) throw cancelledOpen(this.#transport);
+    if (this.#connected) return;
+    if (!this.#opener.opening) this.#beginOpening();
+    await this.#opener.join(signal);
+  }
+
+  async start(): Promise<void> {
+    this.admit("state");
+    this.inbox.started = true;
+    await this.open();
+    this.#closeIfSpent();
+  }
+
+  write(
+    data: Uint8Array | string | Data,
+    options: WriteOptions | undefined,
+    send: Send,
+  ): Promise<number> {
+    try {
+      const { outbox, highWaterMark } = this;
+      const { block = true, signal } = options ?? {};
+      signal?.throwIfAborted();
+      const origin = data instanceof Data ? data : undefined;
+      let bytes = origin?.bytes ?? toBytes(data as Uint8Array | string);
+      this.admit("write");
+      const room = block ? Infinity : highWaterMark - outbox.bytes;
+      if (bytes.length > room) {
+        if (room <= 0 || !this.#transport.isStream()) return Promise.resolve(0);
+        bytes = bytes.subarray(0, room);
+      }
+      if (typeof data !== "string") bytes = new Uint8Array(bytes);
+      if (block) return outbox.push(new Data(bytes, origin), send, signal);
+      outbox.push(new Data(bytes, origin), send).catch(this.#writeFailed);
+      return Promise.resolve(bytes.length);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  async inTurn(
+    action: (signal: AbortSignal) => void | Promise<void>,
+    signal?: AbortSignal,
+  ): Promise<{ error?: unknown }> {
+    signal?.throwIfAborted();
+    this.admit("write");
+    const over = new AbortController();
+    const outcome: { error?: unknown } = {};
+    const run = (): Promise<void> =>
+      Promise.try(action, over.signal).catch((error) => {
+        outcome.error = error;
+      });
+    await this.outbox.push(undefined, run, signal).finally(() => over.abort());
+    return outcome;
+  }
+
+  async endWrite(signal?: AbortSignal): Promise<void> {
+    if (!this.canEnd() || this.#writeEnded || this.#shut) {
+      return await this.outbox.flush(signal);
+    }
+    signal?.throwIfAborted();
+    this.admit("write");
+    this.#writeEnded = true;
+    // The half-close stays queued after an abort, as writes are refused now.
+    const ended = this.outbox.push(undefined, () => this.#transport.end());
+    await abortable(ended, signal);
+  }
+
+  /** Closes it. `again` leaves it started, with its consumers attached. */
+  async close(options: CloseOptions, again = false): Promise<void> {
+    const { force = false, timeout = CLOSE_TIMEOUT_MS, signal } = options;
+    if (timeout !== Infinity) checkDelay("timeout", timeout);
+    this.#shut = "closed";
+    this.inbox.suspend(() => closedFailure(this.#transport, "read"));
+    if (!again) {
+      this.#closes++;
+      this.inbox.dismiss();
+    }
+    const closing = this.#closing ??
+      this.#beginClosing(force ? {} : { timeout });
+    closing.again = again;
+    this.inbox.started &&= again;
+    if (force || signal?.aborted) this.hurry();
+    await closing.done.promise.finally(onAbort(signal, () => this.hurry()));
+    signal?.throwIfAborted();
+  }
+
+  async reopen(options: CloseOptions): Promise<void> {
+    const closes = this.#closes;
+    try {
+      await this.close(options, true);
+      await this.open(options.signal, closes);
+    } catch (error) {
+      // What cancelled it is a later call, which the readers now follow.
+      if ((error as EndpointError)?.code !== "ECANCELED") {
+        this.inbox.started = false;
+        this.inbox.dismiss(error as Error);
+      }
+      throw error;
+    }
+  }
+
+  dropWrites(reason: Error): void {
+    this.#told = reason;
+    this.outbox.dropData(reason);
+  }
+
+  /** Gives up a lost or ended connection, and opens another or closes. */
+  lose(reason?: EndpointError): void {
+    if (!this.#connected) return;
+    if (this.#closing) {
+      this.inbox.disconnect();
+      this.outbox.disconnect();
+      this.#closing.hurry.abort(reason);
+    } else if (this.#backoff) {
+      this.#reconnect(reason);
+    } else {
+      this.#shut = reason ?? "ended";
+      this.#beginClosing({ gone: reason ?? null });
+    }
+  }
+
+  standOn(inner: Layer): void {
+    this.#ground = inner;
+  }
+
+  follow(inner: Layer): DisposableStack {
+    const stack = new DisposableStack();
+    stack.use(inner.onProgress.connect(() => this.progressed()));
+    stack.use(inner.onWritesLost.connect((error) => this.#rejectWrites(error)));
+    return stack;
+  }
+
+  canEnd(): boolean {
+    return this.#ground.canEnd();
+  }
+
+  reconnects(): boolean {
+    return this.#backoff !== undefined || this.#ground.reconnects();
+  }
+
+  shedInput(): void {
+    this.#ground.shedInput();
+  }
+
+  hurry(): void {
+    this.#closing?.hurry.abort();
+    this.#ground.hurry();
+  }
+
+  pump(): void {
+    this.inbox.pump();
+  }
+
+  progressed(): void {
+    this.onProgress.emit();
+  }
+
+  warn(error: Error): void {
+    this.#emit(this.onError, error);
+  }
+
+  #beginOpening(backoff?: Backoff): void {
+    this.#writeEnded = false;
+    this.#shut = undefined;
+    this.inbox.expect();
+    this.#opener.begin(backoff);
+  }
+
+  #opened(): void {
+    this.#connected = true;
+    this.#emit(this.onOpened);
+    if (!this.#connected) return;
+    this.outbox.connect();
+    if (this.#connected) this.inbox.connect();
+    if (this.#closing) this.shedInput();
+  }
+
+  #openFailed(error: EndpointError, retried: boolean): void {
+    this.outbox.reject(error);
+    this.inbox.started = false;
+    if (!retried || this.#closing) return this.inbox.dismiss(error);
+    this.#shut = error;
+    this.onReleased.emit(false, error);
+    this.inbox.conclude(error);
+    this.#emit(this.onClosed, error);
+  }
+
+  #reconnect(reason?: EndpointError): void {
+    this.#disconnect();
+    this.#rejectWrites(
+      reason ?? explain(this.#transport, "write", { code: "EPIPE" }),
+      reason,
+    );
+    this.#opener.enqueue(async () => {
+      await this.#release(true).catch(ignore);
+      this.onReleased.emit(true, reason);
+      this.inbox.pump();
+      this.#emit(this.onClosed, reason);
+    });
+    this.#beginOpening(this.#backoff);
+  }
+
+  /** Rejects the writes meant for a connection that is gone, at every layer. */
+  #rejectWrites(error: Error, told?: Error): void {
+    this.#told = told;
+    this.#writeEnded = false;
+    this.outbox.reject(error);
+    this.onWritesLost.emit(error);
+  }
+
+  #inputEnded(): void {
+    if (this.#backoff && !this.#closing) {
+      this.#emit(this.onEnd);
+      if (!this.#closing) return this.lose();
+    }
+    this.inbox.conclude(null);
+    if (this.#closing) return;
+    this.#emit(this.onEnd);
+    this.#closeIfSpent();
+  }
+
+  #closeIfSpent(): void {
+    const { started, ended } = this.inbox;
+    if (started && ended && !this.#allowHalfOpen && this.state === "open") {
+      this.#shut = "ended";
+      this.#beginClosing({ timeout: CLOSE_TIMEOUT_MS });
+    }
+  }
+
+  #beginClosing(manner: Manner): Closing {
+    const done = Promise.withResolvers<void>();
+    done.promise.catch(ignore);
+    const closing = { done, hurry: new AbortController(), again: false };
+    this.#closing = closing;
+    this.#runClosing(closing, manner).then(done.resolve, done.reject);
+    return closing;
+  }
+
+  async #runClosing(
+    closing: Closing,
+    { timeout, gone }: Manner,
+  ): Promise<void> {
+    const hurried = closing.hurry.signal;
+    let error: EndpointError | undefined;
+    if (timeout !== undefined) {
+      await this.#windDown({ timeout, hurried }).catch((why) => error = why);
+    }
+    const force = timeout === undefined || hurried.aborted || !!error;
+    const wasConnected = this.#connected;
+    this.#opener.abandon();
+    await (wasConnected ? this.#release(force) : this.#opener.settled).catch(
+      (thrown) => error ??= explain(this.#transport, "close", thrown),
+    );
+    const reason = gone ?? error;
+    this.onReleased.emit(closing.again, reason);
+    if (gone !== undefined) this.inbox.pump();
+    if (gone === null && !this.inbox.ended) this.#emit(this.onEnd);
+    this.#closing = undefined;
+    this.#told = reason ?? closedFailure(this.#transport, "write");
+    this.outbox.reject(this.#told, !gone);
+    this.inbox.started &&= closing.again;
+    if (gone !== undefined) this.inbox.conclude(gone);
+    if (wasConnected) this.#emit(this.onClosed, reason);
+    if (error && !gone) throw error;
+  }
+
+  async #windDown(patience: Patience): Promise<void> {
+    const transport = this.#transport;
+    if (!this.outbox.empty) {
+      this.shedInput();
+      await sendQueued(transport, this.outbox, this.onProgress, patience);
+    }
+    if (this.#connected && !patience.hurried.aborted && isSocket(transport)) {
+      const halfClose = async (): Promise<void> => {
+        if (!this.#writeEnded) await transport.end();
+      };
+      await linger(halfClose, this.inbox, patience);
+    }
+  }
+
+  async #release(force: boolean): Promise<void> {
+    this.#disconnect();
+    await this.#transport.close(force);
+  }
+
+  #disconnect(): void {
+    this.#connected = false;
+    this.inbox.disconnect();
+    this.outbox.disconnect();
+  }
+
+  #emit<A extends unknown[]>(signal: Signal<A>, ...args: A): void {
+    emitGuarded(this.onError, signal, ...args);
+  }
+}

@@ -1,0 +1,115 @@
+import { checkBooleans, checkInteger } from "../../_internal/checks.ts";
+import type { Data } from "../core/data.ts";
+import type {
+  CloseOptions,
+  EndpointOptions,
+} from "../core/endpoint_options.ts";
+import { attempt, SystemError } from "../os/common/_system_error.ts";
+import { Descriptor } from "./_descriptor.ts";
+import { readChunk, readPipeChunk } from "./_read_chunk.ts";
+import { DescriptorEndpoint } from "./descriptor_endpoint.ts";
+import * as os from "../os/_os.ts";
+
+const STDERR = 2;
+const CLOSED_FOR_GOOD = "a descriptor cannot be opened again";
+
+/** Options for {@linkcode FdEndpoint}. */
+export interface FdEndpointOptions extends EndpointOptions {
+  /** An open descriptor of this process. */
+  fd: number;
+  /**
+   * Whether closing the endpoint closes `fd`, for good. True by default, except
+   * for standard input, output and error.
+   */
+  closeFd?: boolean;
+}
+
+/**
+ * A byte stream on a descriptor that is already open: a pipe, a socket, a
+ * device or a file. Linux only; it needs `--allow-ffi`.
+ *
+ * @example Write to standard output
+ * ```ts
+ * import { FdEndpoint } from "@patchbay/core/endpoints";
+ *
+ * await using stdout = new FdEndpoint({ fd: 1 });
+ * await stdout.write("hello\n");
+ * ```
+ */
+export class FdEndpoint extends DescriptorEndpoint {
+  /** Always `"stream"`. */
+  readonly kind = "stream";
+  /** `"fd"`. */
+  override readonly type: string = "fd";
+  /** The descriptor that it was given. */
+  readonly fd: number;
+  readonly #owned: boolean;
+  /** Why `fd` must be left alone: the number may by now be another file's. */
+  #spent?: string;
+  #read = readChunk;
+
+  /** Makes a closed endpoint, which its first use opens. */
+  constructor(options: FdEndpointOptions) {
+    super(options);
+    const { fd, closeFd } = options;
+    checkBooleans({ closeFd });
+    this.fd = checkInteger("fd", fd, 0, 2 ** 31 - 1);
+    this.#owned = closeFd ?? fd > STDERR;
+    // Without permission or a valid descriptor, it is the open that says so.
+    attempt(() => this.#inspect());
+  }
+
+  /** Sends what is queued, then closes the descriptor, even if never used. */
+  override async close(options?: CloseOptions): Promise<void> {
+    await super.close(options);
+    if (!this.#owned || this.#spent || this.state !== "closed") return;
+    this.#spent = CLOSED_FOR_GOOD;
+    attempt(() => os.close(this.fd));
+  }
+
+  /** Such as `"fd 3"`. */
+  override toString(): string {
+    return `fd ${this.fd}`;
+  }
+
+  /** @internal */
+  protected openDescriptor(): Descriptor {
+    if (this.#spent) throw new SystemError("EBADF", this.#spent);
+    // Checked first, or the readiness loop could be given the free number.
+    this.#inspect();
+    return new Descriptor(() => {
+      if (!this.#owned) return os.duplicate(this.fd);
+      this.#spent = CLOSED_FOR_GOOD;
+      return this.fd;
+    });
+  }
+
+  /** @internal */
+  protected tryReceive(fd: number): Uint8Array | null | undefined {
+    return os.withoutBlocking(fd, () => this.#read(fd));
+  }
+
+  /** @internal */
+  protected trySend(fd: number, { bytes }: Data): number | undefined {
+    return os.withoutBlocking(fd, () => os.write(fd, bytes));
+  }
+
+  #inspect(): void {
+    const { fd } = this;
+    const access = os.accessMode(fd);
+    if (access === undefined) {
+      this.#spent = "it is not an open descriptor";
+      throw new SystemError("EBADF", this.#spent);
+    }
+    this.access = access;
+    this.#read = os.isPipe(fd) ? readPipeChunk : readChunk;
+    // Shutting a borrowed socket down would also end it for its owner.
+    const canEnd = access === "write" || (this.#owned && os.isSocket(fd));
+    this.endTransport = canEnd ? () => this.#end() : undefined;
+  }
+
+  #end(): void | Promise<void> {
+    if (this.access === "write") return this.descriptor.close();
+    os.shutdownWrite(this.descriptor.fd);
+  }
+}

@@ -1,0 +1,49 @@
+import { onBehalfOf } from "../core/_failure.ts";
+import type { EndpointOptions } from "../core/endpoint_options.ts";
+import { close, createPipe } from "../os/_os.ts";
+import { FdEndpoint } from "./fd_endpoint.ts";
+
+/** The two ends of an anonymous pipe. Disposing it disposes both. */
+export interface Pipe extends AsyncDisposable {
+  /** Gives what `writer` is sent, and ends when that closes. */
+  readonly reader: FdEndpoint;
+  /** Waits while the pipe is full. */
+  readonly writer: FdEndpoint;
+}
+
+/**
+ * Makes an anonymous pipe. Linux only; it needs `--allow-ffi`.
+ *
+ * @example Usage
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { openPipe } from "@patchbay/core/endpoints";
+ *
+ * await using pipe = openPipe();
+ * await pipe.writer.write("hello");
+ * assertEquals((await pipe.reader.read())?.text(), "hello");
+ * ```
+ */
+export function openPipe(
+  options: Omit<EndpointOptions, "reconnect"> = {},
+): Pipe {
+  const [reader, writer] = onBehalfOf("a new pipe", "open", () => {
+    const ends = createPipe();
+    try {
+      return ends.map((fd) =>
+        new FdEndpoint({ ...options, fd, closeFd: true })
+      );
+    } catch (error) {
+      ends.forEach(close);
+      throw error;
+    }
+  }) as [FdEndpoint, FdEndpoint];
+  return {
+    reader,
+    writer,
+    async [Symbol.asyncDispose](): Promise<void> {
+      await using _reader = reader;
+      await using _writer = writer;
+    },
+  };
+}

@@ -1,0 +1,112 @@
+import { sleep } from "../../_internal/abort.ts";
+import {
+  checkBooleans,
+  checkChoice,
+  checkInteger,
+  checkPath,
+} from "../../_internal/checks.ts";
+import type { Data } from "../core/data.ts";
+import type { EndpointOptions } from "../core/endpoint_options.ts";
+import { clarify, hasCode, SystemError } from "../os/common/_system_error.ts";
+import type { AccessMode } from "../os/common/descriptor_types.ts";
+import { Descriptor } from "./_descriptor.ts";
+import { readPipeChunk } from "./_read_chunk.ts";
+import { DescriptorEndpoint } from "./descriptor_endpoint.ts";
+import * as os from "../os/_os.ts";
+
+/** Nothing tells a writer that a reader has come, so it looks this often. */
+const READER_POLL_INTERVAL = 20;
+
+/** Options for {@linkcode PipeEndpoint}. */
+export interface PipeEndpointOptions extends EndpointOptions {
+  /** The FIFO's path. */
+  path: string;
+  /**
+   * `"read"` ends when the last writer leaves. `"write"` waits in `open()` for a
+   * reader. `"read-write"` never waits or ends, and can read its own writes.
+   */
+  mode: AccessMode;
+  /** Whether to make the FIFO if it is absent. It stays after closing. */
+  create?: boolean;
+  /** The permissions of a new FIFO, less the umask. `0o600` by default. */
+  permissions?: number;
+}
+
+/**
+ * A byte stream on a FIFO (a named pipe). Linux only; it needs `--allow-ffi`.
+ *
+ * @example Usage
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { PipeEndpoint } from "@patchbay/core/endpoints";
+ *
+ * const folder = await Deno.makeTempDir();
+ * const path = `${folder}/fifo`;
+ * await using reader = new PipeEndpoint({ path, mode: "read", create: true });
+ * await using writer = new PipeEndpoint({ path, mode: "write" });
+ * await reader.open();
+ * await writer.write("hello");
+ * assertEquals((await reader.read())?.text(), "hello");
+ * await Deno.remove(folder, { recursive: true });
+ * ```
+ */
+export class PipeEndpoint extends DescriptorEndpoint {
+  /** Always `"stream"`. */
+  readonly kind = "stream";
+  /** `"fifo"`. */
+  override readonly type: string = "fifo";
+  /** The FIFO's path. */
+  readonly path: string;
+  readonly #create: boolean;
+  readonly #permissions: number;
+
+  /** Makes a closed endpoint, which its first use opens. */
+  constructor(options: PipeEndpointOptions) {
+    super(options);
+    const { path, mode, create = false, permissions = 0o600 } = options;
+    checkBooleans({ create });
+    this.path = checkPath(path);
+    this.access = checkChoice("mode", mode, ["read", "write", "read-write"]);
+    this.#create = create;
+    this.#permissions = checkInteger("permissions", permissions, 0, 0o777);
+    if (mode === "write") this.endTransport = () => this.descriptor.close();
+  }
+
+  /** The path. */
+  override toString(): string {
+    return this.path;
+  }
+
+  /** @internal */
+  protected async openDescriptor(signal: AbortSignal): Promise<Descriptor> {
+    while (true) {
+      try {
+        return new Descriptor(() => this.#openFifo());
+      } catch (error) {
+        if (!hasCode(error, "ENXIO")) throw error;
+      }
+      await sleep(READER_POLL_INTERVAL, signal);
+    }
+  }
+
+  /** @internal */
+  protected tryReceive(fd: number): Uint8Array | null | undefined {
+    return readPipeChunk(fd);
+  }
+
+  /** @internal */
+  protected trySend(fd: number, { bytes }: Data): number | undefined {
+    return os.write(fd, bytes);
+  }
+
+  #openFifo(): number {
+    const { path } = this;
+    if (this.#create) os.ensureFifo(path, this.#permissions);
+    const reasons = { ENOENT: "no such FIFO (create: true makes one)" };
+    // Checked before opening, which can have effects on a device.
+    if (!clarify(reasons, () => os.isFifoPath(path))) {
+      throw new SystemError("EINVAL", "it is not a FIFO");
+    }
+    return os.open(path, this.access);
+  }
+}

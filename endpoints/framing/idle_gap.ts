@@ -1,0 +1,52 @@
+import { checkDelay } from "../../_internal/checks.ts";
+import { FrameBuffer } from "./_frame_buffer.ts";
+import {
+  badMessage,
+  checkMessageSize,
+  maxSizeOf,
+  oversizedFrame,
+} from "./_frame_errors.ts";
+import { Framing } from "./framing.ts";
+import type { FrameParser, FramingOptions } from "./framing_codec.ts";
+
+/**
+ * Messages that end in `gap` milliseconds of silence, as in Modbus RTU. Each
+ * write is followed by twice that.
+ *
+ * @example Usage
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { framing } from "@patchbay/core/endpoints";
+ *
+ * const { codec } = framing.idleGap(5);
+ * assertEquals([...codec.encode(Uint8Array.of(1, 2))], [1, 2]);
+ * ```
+ */
+export function idleGap(gap: number, options: FramingOptions = {}): Framing {
+  const maxSize = maxSizeOf(options);
+  return new Framing({
+    idleGap: checkDelay("gap", gap),
+    parser(sink): FrameParser {
+      const buffer = new FrameBuffer(
+        maxSize,
+        () => sink.error(oversizedFrame(maxSize)),
+      );
+      return {
+        get pending(): boolean {
+          return buffer.pending;
+        },
+        push: (chunk) => buffer.append(chunk, 0, chunk.length),
+        end(): void {
+          if (buffer.pending) sink.message(buffer.finish()!);
+        },
+      };
+    },
+    encode(message): Uint8Array {
+      checkMessageSize(message, maxSize);
+      if (message.length === 0) {
+        throw badMessage("an empty one is only silence");
+      }
+      return new Uint8Array(message);
+    },
+  });
+}

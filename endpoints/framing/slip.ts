@@ -1,0 +1,72 @@
+import { Marker } from "../../_internal/marker.ts";
+import { DelimitedParser } from "./_delimited_parser.ts";
+import {
+  badFrame,
+  badMessage,
+  checkMessageSize,
+  maxSizeOf,
+} from "./_frame_errors.ts";
+import { Framing } from "./framing.ts";
+import type { FramingOptions } from "./framing_codec.ts";
+
+const END = 0xc0;
+const ESC = 0xdb;
+const ESC_END = 0xdc;
+const ESC_ESC = 0xdd;
+
+/**
+ * SLIP (RFC 1055), which carries any message but an empty one.
+ *
+ * @example Usage
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { framing } from "@patchbay/core/endpoints";
+ *
+ * const { codec } = framing.slip();
+ * assertEquals([...codec.encode(Uint8Array.of(1, 0xc0))], [0xc0, 1, 0xdb, 0xdc, 0xc0]);
+ * ```
+ */
+export function slip(options: FramingOptions = {}): Framing {
+  const maxSize = maxSizeOf(options);
+  const marker = new Marker("delimiter", Uint8Array.of(END));
+  return new Framing({
+    parser: (sink) =>
+      new DelimitedParser(sink, marker, maxSize, { expand, unstuff }),
+    encode(message): Uint8Array {
+      checkMessageSize(message, maxSize);
+      if (message.length === 0) {
+        throw badMessage("SLIP cannot carry an empty one");
+      }
+      return stuff(message);
+    },
+  });
+}
+
+function expand(size: number): number {
+  return 2 * size;
+}
+
+function stuff(message: Uint8Array): Uint8Array {
+  const frame = new Uint8Array(expand(message.length) + 2);
+  let size = 0;
+  frame[size++] = END;
+  for (const byte of message) {
+    if (byte === END || byte === ESC) frame[size++] = ESC;
+    frame[size++] = byte === END ? ESC_END : byte === ESC ? ESC_ESC : byte;
+  }
+  frame[size++] = END;
+  return frame.subarray(0, size);
+}
+
+function unstuff(frame: Uint8Array): Uint8Array | Error {
+  if (!frame.includes(ESC)) return frame;
+  const message = new Uint8Array(frame.length);
+  let size = 0;
+  for (let i = 0; i < frame.length; i++) {
+    if (frame[i] !== ESC) message[size++] = frame[i]!;
+    else if (frame[++i] === ESC_END) message[size++] = END;
+    else if (frame[i] === ESC_ESC) message[size++] = ESC;
+    else return badFrame("it has an escape that SLIP does not define");
+  }
+  return message.subarray(0, size);
+}

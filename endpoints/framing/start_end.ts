@@ -1,0 +1,111 @@
+import { concat } from "../../_internal/bytes.ts";
+import { Marker } from "../../_internal/marker.ts";
+import { FrameBuffer } from "./_frame_buffer.ts";
+import {
+  badFrame,
+  badMessage,
+  checkMessageSize,
+  cutFrame,
+  maxSizeOf,
+  oversizedFrame,
+} from "./_frame_errors.ts";
+import { Framing } from "./framing.ts";
+import type {
+  FrameParser,
+  FrameSink,
+  FramingOptions,
+} from "./framing_codec.ts";
+
+/**
+ * Messages between two markers, such as STX and ETX, which they cannot contain.
+ * Bytes between frames are ignored, and a second start abandons a frame.
+ *
+ * @example Usage
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { framing } from "@patchbay/core/endpoints";
+ *
+ * const { codec } = framing.startEnd("\x02", "\x03");
+ * assertEquals([...codec.encode(Uint8Array.of(65))], [2, 65, 3]);
+ * ```
+ */
+export function startEnd(
+  start: Uint8Array | string,
+  end: Uint8Array | string,
+  options: FramingOptions = {},
+): Framing {
+  const maxSize = maxSizeOf(options);
+  const opening = new Marker("start", start);
+  const closing = new Marker("end", end);
+  const early = opening.endIn(closing.bytes);
+  if (early > 0 && early < closing.length) {
+    throw new RangeError(`"end" must not have "start" before its last byte`);
+  }
+  return new Framing({
+    parser: (sink) => new StartEndParser(sink, opening, closing, maxSize),
+    encode(message): Uint8Array {
+      checkMessageSize(message, maxSize);
+      const frame = concat([opening.bytes, message, closing.bytes]);
+      const inside = frame.subarray(opening.length, -1);
+      if (opening.endIn(inside) > 0 || closing.endIn(inside) > 0) {
+        throw badMessage("it contains a marker");
+      }
+      return frame;
+    },
+  });
+}
+
+class StartEndParser implements FrameParser {
+  readonly #sink: FrameSink;
+  readonly #opening: Marker;
+  readonly #closing: Marker;
+  readonly #buffer: FrameBuffer;
+  #inside = false;
+  #opened = 0;
+  #closed = 0;
+
+  constructor(
+    sink: FrameSink,
+    opening: Marker,
+    closing: Marker,
+    maxSize: number,
+  ) {
+    this.#sink = sink;
+    this.#opening = opening;
+    this.#closing = closing;
+    this.#buffer = new FrameBuffer(
+      maxSize + closing.length,
+      () => sink.error(oversizedFrame(maxSize)),
+    );
+  }
+
+  get pending(): boolean {
+    return this.#inside && (this.#buffer.size === 0 || this.#buffer.pending);
+  }
+
+  push(chunk: Uint8Array): void {
+    let start = 0;
+    for (let i = 0; i < chunk.length; i++) {
+      this.#opened = this.#opening.step(this.#opened, chunk[i]!);
+      if (this.#inside) {
+        this.#closed = this.#closing.step(this.#closed, chunk[i]!);
+      }
+      const ends = this.#closed === this.#closing.length;
+      if (!ends && this.#opened < this.#opening.length) continue;
+      const frame = this.#inside && this.#buffer.finish(chunk, start, i + 1);
+      if (frame && ends) {
+        this.#sink.message(frame.subarray(0, -this.#closing.length));
+      } else if (frame) {
+        this.#sink.error(badFrame("another began before its end"));
+      }
+      this.#inside = !ends;
+      this.#opened = this.#closed = 0;
+      start = i + 1;
+    }
+    if (this.#inside) this.#buffer.append(chunk, start, chunk.length);
+  }
+
+  end(): void {
+    if (this.pending) this.#sink.error(cutFrame());
+  }
+}

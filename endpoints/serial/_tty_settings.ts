@@ -1,0 +1,80 @@
+/** A serial port's defaults, and checks of what it is asked to do. */
+import {
+  checkBooleans,
+  checkChoice,
+  checkInteger,
+} from "../../_internal/checks.ts";
+import type {
+  OutputSignals,
+  Rs485Options,
+  TtySettings,
+} from "../os/common/serial_types.ts";
+
+/** The kernel cuts a longer RS-485 delay to this many milliseconds. */
+const MAX_RS485_DELAY = 100;
+
+/** 8N1. The baud rate has no default, and is refused until it is given. */
+export const DEFAULT_SETTINGS: Omit<TtySettings, "baudRate"> = {
+  dataBits: 8,
+  parity: "none",
+  stopBits: 1,
+  flowControl: "none",
+  hangUpOnClose: true,
+};
+
+const SETTING_NAMES = [
+  "baudRate",
+  "dataBits",
+  "parity",
+  "stopBits",
+  "flowControl",
+  "hangUpOnClose",
+  "lowLatency",
+  "rs485",
+] as const;
+
+const SIGNAL_NAMES = ["dataTerminalReady", "requestToSend", "break"];
+
+/** A misspelt name would otherwise change nothing, and say nothing. */
+export function checkSettingNames(changes: Partial<TtySettings>): void {
+  for (const name of Object.keys(changes)) {
+    checkChoice<string>("setting", name, [...SETTING_NAMES]);
+  }
+}
+
+export function checkSignals(signals: OutputSignals): void {
+  for (const name of Object.keys(signals)) {
+    checkChoice("signal", name, SIGNAL_NAMES);
+  }
+  checkBooleans({ ...signals });
+}
+
+/** A checked copy of `base` with the settings that `changes` gives. */
+export function mergeSettings(
+  base: Partial<TtySettings>,
+  changes: Partial<TtySettings>,
+): TtySettings {
+  const given = SETTING_NAMES.filter((name) => changes[name] !== undefined)
+    .map((name) => [name, changes[name]]);
+  const settings = { ...base, ...Object.fromEntries(given) } as TtySettings;
+  const { baudRate, dataBits, parity, stopBits, flowControl } = settings;
+  const { hangUpOnClose, lowLatency, rs485 } = settings;
+  checkInteger("baudRate", baudRate, 1, 2 ** 31 - 1);
+  checkChoice("dataBits", dataBits, [5, 6, 7, 8]);
+  checkChoice("parity", parity, ["none", "even", "odd", "mark", "space"]);
+  checkChoice("stopBits", stopBits, [1, 2]);
+  checkChoice("flowControl", flowControl, ["none", "hardware", "software"]);
+  checkBooleans({ hangUpOnClose, lowLatency });
+  if (rs485 instanceof Object) settings.rs485 = checkRs485(rs485);
+  else checkBooleans({ rs485 });
+  return Object.freeze(settings);
+}
+
+function checkRs485(options: Rs485Options): Rs485Options {
+  const { delayBeforeSend = 0, delayAfterSend = 0 } = options;
+  const { rtsOnSend, receiveWhileSending, terminateBus } = options;
+  checkInteger("delayBeforeSend", delayBeforeSend, 0, MAX_RS485_DELAY);
+  checkInteger("delayAfterSend", delayAfterSend, 0, MAX_RS485_DELAY);
+  checkBooleans({ rtsOnSend, receiveWhileSending, terminateBus });
+  return Object.freeze({ ...options });
+}
