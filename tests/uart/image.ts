@@ -16,7 +16,7 @@ const CACHE = join(
 );
 const SOURCES = [
   ...["deno.json", "deno.lock", "mod.ts"],
-  ...["signals", "bits", "endpoints", "pixbuf", "examples"],
+  ...["_internal", "signals", "bits", "endpoints", "pixbuf", "examples"],
   ...["tests/_support.ts", "tests/offline", "tests/endpoints", "tests/uart"],
 ];
 
