@@ -18,6 +18,7 @@ export * from "./core/data.ts";
 export * from "./core/endpoint.ts";
 export * from "./core/endpoint_error.ts";
 export * from "./core/endpoint_options.ts";
+export * from "./descriptors/descriptor_endpoint.ts";
 export * from "./descriptors/fd_endpoint.ts";
 export * from "./descriptors/message_queue_endpoint.ts";
 export * from "./descriptors/open_pipe.ts";

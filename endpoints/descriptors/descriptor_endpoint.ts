@@ -2,21 +2,45 @@ import { failure } from "../core/_failure.ts";
 import type { Data } from "../core/data.ts";
 import { Endpoint } from "../core/endpoint.ts";
 import type { WriteOptions } from "../core/endpoint_options.ts";
+import type { Handle } from "../os/common/_port.ts";
 import type { AccessMode } from "../os/common/descriptor_types.ts";
-import type { Descriptor } from "./_descriptor.ts";
+
+type Input = Data | Uint8Array | null;
 
 /**
- * What the endpoints on a file descriptor have in common.
+ * The base of the endpoints on something that the operating system has opened:
+ * a serial port, a FIFO, a descriptor or a message queue. For a transport of
+ * your own, extend {@linkcode Endpoint} instead.
  *
- * @internal
+ * @example Tell which endpoints need `--allow-ffi`
+ * ```ts
+ * import { assert } from "@std/assert";
+ * import { DescriptorEndpoint, endpointFromUrl } from "@patchbay/core/endpoints";
+ *
+ * assert(endpointFromUrl("fifo:///tmp/jobs") instanceof DescriptorEndpoint);
+ * ```
  */
 export abstract class DescriptorEndpoint extends Endpoint {
-  /** The latest descriptor. The base class uses none before an open. */
-  protected descriptor!: Descriptor;
-  /** The directions in which the descriptor works. */
+  /**
+   * The latest opening, which `openTransport()` sets.
+   *
+   * @ignore
+   * @internal
+   */
+  protected handle!: Handle<Input>;
+  /**
+   * The directions in which it works.
+   *
+   * @ignore
+   * @internal
+   */
   protected access: AccessMode = "read-write";
 
-  /** Sends a copy of `data` after earlier writes, and returns its size. */
+  /**
+   * Sends a copy of `data` after earlier writes, and returns its size.
+   *
+   * @throws {EndpointError} `EBADF` if it is open for reading only.
+   */
   override write(
     data: Uint8Array | string | Data,
     options?: WriteOptions,
@@ -27,46 +51,23 @@ export abstract class DescriptorEndpoint extends Endpoint {
     return Promise.reject(failure(this, "write", "EBADF", why));
   }
 
-  /** Opens the descriptor. If it throws, it leaves nothing behind. */
-  protected abstract openDescriptor(
-    signal: AbortSignal,
-  ): Descriptor | Promise<Descriptor>;
-
-  /** Tries to read: null is the end, and undefined is nothing yet. */
-  protected abstract tryReceive(
-    fd: number,
-  ): Data | Uint8Array | null | undefined;
-
-  /** Tries to write: gives the count, or undefined if there is no room. */
-  protected abstract trySend(fd: number, data: Data): number | undefined;
-
-  /** Opens the descriptor. */
-  protected async openTransport(signal: AbortSignal): Promise<void> {
-    this.descriptor = await this.openDescriptor(signal);
-  }
-
-  /** Closes the descriptor. */
+  /** @internal */
   protected closeTransport(_options: { force: boolean }): Promise<void> {
-    return this.descriptor.close();
+    return this.handle.close();
   }
 
-  /** Waits for input. A descriptor that only writes is at its end. */
-  protected receive():
-    | Data
-    | Uint8Array
-    | null
-    | Promise<Data | Uint8Array | null> {
-    if (this.access === "write") return null;
-    return this.descriptor.whenReadable((fd) => this.tryReceive(fd));
+  /** @internal */
+  protected receive(): Input | Promise<Input> {
+    return this.access === "write" ? null : this.handle.read();
   }
 
-  /** Waits for room, and sends what fits. */
-  protected send(data: Data): number | Promise<number> {
-    return this.descriptor.whenWritable((fd) => this.trySend(fd, data));
+  /** @internal */
+  protected send({ bytes, priority }: Data): number | Promise<number> {
+    return this.handle.write(bytes, priority);
   }
 
-  /** Sets whether a pending receive goes on. */
+  /** @internal */
   protected override refTransport(wanted: boolean): void {
-    this.descriptor.wantRead(wanted);
+    this.handle.wantRead(wanted);
   }
 }

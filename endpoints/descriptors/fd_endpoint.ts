@@ -1,12 +1,9 @@
 import { checkBooleans, checkInteger } from "../../_internal/checks.ts";
-import type { Data } from "../core/data.ts";
 import type {
   CloseOptions,
   EndpointOptions,
 } from "../core/endpoint_options.ts";
 import { attempt, SystemError } from "../os/common/_system_error.ts";
-import { Descriptor } from "./_descriptor.ts";
-import { readChunk, readPipeChunk } from "./_read_chunk.ts";
 import { DescriptorEndpoint } from "./descriptor_endpoint.ts";
 import * as os from "../os/_os.ts";
 
@@ -43,10 +40,14 @@ export class FdEndpoint extends DescriptorEndpoint {
   override readonly type: string = "fd";
   /** The descriptor that it was given. */
   readonly fd: number;
+  /**
+   * @ignore
+   * @internal
+   */
+  declare protected handle: os.Descriptor;
   readonly #owned: boolean;
   /** Why `fd` must be left alone: the number may by now be another file's. */
   #spent?: string;
-  #read = readChunk;
 
   /** Makes a closed endpoint, which its first use opens. */
   constructor(options: FdEndpointOptions) {
@@ -73,25 +74,20 @@ export class FdEndpoint extends DescriptorEndpoint {
   }
 
   /** @internal */
-  protected openDescriptor(): Descriptor {
+  protected openTransport(): void {
     if (this.#spent) throw new SystemError("EBADF", this.#spent);
     // Checked first, or the readiness loop could be given the free number.
     this.#inspect();
-    return new Descriptor(() => {
+    const read = os.isPipe(this.fd) ? os.readPipeChunk : os.readChunk;
+    const open = (): number => {
       if (!this.#owned) return os.duplicate(this.fd);
       this.#spent = CLOSED_FOR_GOOD;
       return this.fd;
+    };
+    this.handle = new os.Descriptor(open, {
+      read: (fd) => os.withoutBlocking(fd, () => read(fd)),
+      write: (fd, bytes) => os.withoutBlocking(fd, () => os.write(fd, bytes)),
     });
-  }
-
-  /** @internal */
-  protected tryReceive(fd: number): Uint8Array | null | undefined {
-    return os.withoutBlocking(fd, () => this.#read(fd));
-  }
-
-  /** @internal */
-  protected trySend(fd: number, { bytes }: Data): number | undefined {
-    return os.withoutBlocking(fd, () => os.write(fd, bytes));
   }
 
   #inspect(): void {
@@ -102,14 +98,13 @@ export class FdEndpoint extends DescriptorEndpoint {
       throw new SystemError("EBADF", this.#spent);
     }
     this.access = access;
-    this.#read = os.isPipe(fd) ? readPipeChunk : readChunk;
     // Shutting a borrowed socket down would also end it for its owner.
     const canEnd = access === "write" || (this.#owned && os.isSocket(fd));
     this.endTransport = canEnd ? () => this.#end() : undefined;
   }
 
   #end(): void | Promise<void> {
-    if (this.access === "write") return this.descriptor.close();
-    os.shutdownWrite(this.descriptor.fd);
+    if (this.access === "write") return this.handle.close();
+    os.shutdownWrite(this.handle.fd);
   }
 }

@@ -9,12 +9,11 @@ import type {
   AbortOptions,
   EndpointOptions,
 } from "../core/endpoint_options.ts";
-import { clarify, SystemError } from "../os/common/_system_error.ts";
+import { clarify } from "../os/common/_system_error.ts";
 import type {
   AccessMode,
   MessageQueueAttributes,
 } from "../os/common/descriptor_types.ts";
-import { Descriptor } from "./_descriptor.ts";
 import { DescriptorEndpoint } from "./descriptor_endpoint.ts";
 import * as os from "../os/_os.ts";
 
@@ -60,8 +59,12 @@ export class MessageQueueEndpoint extends DescriptorEndpoint {
   override readonly type: string = "mq";
   /** The queue's name. */
   readonly name: string;
+  /**
+   * @ignore
+   * @internal
+   */
+  declare protected handle: os.Descriptor<Data>;
   readonly #creation?: os.QueueCreation;
-  #scratch = new Uint8Array();
 
   /** Makes a closed endpoint, which its first use opens. */
   constructor(options: MessageQueueEndpointOptions) {
@@ -86,9 +89,7 @@ export class MessageQueueEndpoint extends DescriptorEndpoint {
   /** Gives the queue's limits, and how many messages it holds. */
   async getAttributes(options?: AbortOptions): Promise<MessageQueueAttributes> {
     await this.ensureOpen("state", options?.signal);
-    const ask = (): MessageQueueAttributes =>
-      os.queueAttributes(this.descriptor.fd);
-    return onBehalfOf(this, "state", ask);
+    return onBehalfOf(this, "state", () => os.queueAttributes(this.handle.fd));
   }
 
   /** The name. */
@@ -97,43 +98,22 @@ export class MessageQueueEndpoint extends DescriptorEndpoint {
   }
 
   /** @internal */
-  protected openDescriptor(): Descriptor {
-    const descriptor = clarify(
-      { ENOENT: `${NO_QUEUE} (create: true makes one)` },
-      () =>
-        new Descriptor(() =>
-          os.openQueue(this.name, this.access, this.#creation)
-        ),
-    );
-    const { maxMessageSize } = os.queueAttributes(descriptor.fd);
-    this.#scratch = new Uint8Array(maxMessageSize);
-    return descriptor;
-  }
-
-  /** @internal */
-  protected tryReceive(fd: number): Data | undefined {
-    const message = os.receiveMessage(fd, this.#scratch);
-    return message && new Data(message.bytes, message);
-  }
-
-  /** @internal */
-  protected trySend(fd: number, data: Data): number | undefined {
-    const { bytes, size, priority } = data;
-    const limit = this.#scratch.length;
-    if (size > limit) {
-      const reason = `${size} bytes exceed the queue's message size, ${limit}`;
-      throw new SystemError("EMSGSIZE", reason);
-    }
-    const { MAX_PRIORITY } = os;
-    if (
-      !Number.isInteger(priority) || priority < 0 || priority > MAX_PRIORITY
-    ) {
-      throw new SystemError(
-        "EINVAL",
-        `the priority must be a whole number from 0 to ${MAX_PRIORITY}: got ${priority}`,
+  protected openTransport(): void {
+    const open = (): number =>
+      clarify(
+        { ENOENT: `${NO_QUEUE} (create: true makes one)` },
+        () => os.openQueue(this.name, this.access, this.#creation),
       );
-    }
-    return os.sendMessage(fd, bytes, priority);
+    this.handle = new os.Descriptor(open, {
+      read(fd): Data | undefined {
+        const message = os.receiveMessage(fd, scratch);
+        return message && new Data(message.bytes, message);
+      },
+      write: (fd, bytes, priority) =>
+        os.sendMessage(fd, bytes, priority, scratch.length),
+    });
+    const { maxMessageSize } = os.queueAttributes(this.handle.fd);
+    const scratch = new Uint8Array(maxMessageSize);
   }
 }
 

@@ -5,12 +5,9 @@ import {
   checkInteger,
   checkPath,
 } from "../../_internal/checks.ts";
-import type { Data } from "../core/data.ts";
 import type { EndpointOptions } from "../core/endpoint_options.ts";
 import { clarify, hasCode, SystemError } from "../os/common/_system_error.ts";
 import type { AccessMode } from "../os/common/descriptor_types.ts";
-import { Descriptor } from "./_descriptor.ts";
-import { readPipeChunk } from "./_read_chunk.ts";
 import { DescriptorEndpoint } from "./descriptor_endpoint.ts";
 import * as os from "../os/_os.ts";
 
@@ -69,7 +66,7 @@ export class PipeEndpoint extends DescriptorEndpoint {
     this.access = checkChoice("mode", mode, ["read", "write", "read-write"]);
     this.#create = create;
     this.#permissions = checkInteger("permissions", permissions, 0, 0o777);
-    if (mode === "write") this.endTransport = () => this.descriptor.close();
+    if (mode === "write") this.endTransport = () => this.handle.close();
   }
 
   /** The path. */
@@ -78,25 +75,17 @@ export class PipeEndpoint extends DescriptorEndpoint {
   }
 
   /** @internal */
-  protected async openDescriptor(signal: AbortSignal): Promise<Descriptor> {
+  protected async openTransport(signal: AbortSignal): Promise<void> {
+    const transfer = { read: os.readPipeChunk, write: os.write };
     while (true) {
       try {
-        return new Descriptor(() => this.#openFifo());
+        this.handle = new os.Descriptor(() => this.#openFifo(), transfer);
+        return;
       } catch (error) {
         if (!hasCode(error, "ENXIO")) throw error;
       }
       await sleep(READER_POLL_INTERVAL, signal);
     }
-  }
-
-  /** @internal */
-  protected tryReceive(fd: number): Uint8Array | null | undefined {
-    return readPipeChunk(fd);
-  }
-
-  /** @internal */
-  protected trySend(fd: number, { bytes }: Data): number | undefined {
-    return os.write(fd, bytes);
   }
 
   #openFifo(): number {

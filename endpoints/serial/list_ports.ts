@@ -1,5 +1,5 @@
 import { onBehalfOf } from "../core/_failure.ts";
-import { findPorts } from "../os/_os.ts";
+import { serialSystem } from "../os/_os.ts";
 import type { PortInfo } from "../os/common/serial_types.ts";
 
 /**
@@ -15,10 +15,8 @@ import type { PortInfo } from "../os/common/serial_types.ts";
  * }
  * ```
  */
-export function listPorts(): Promise<PortInfo[]> {
-  return Promise.try(() =>
-    onBehalfOf("the list of serial ports", "open", findPorts).sort((a, b) =>
-      a.path.localeCompare(b.path, "en", { numeric: true })
-    )
-  );
+export async function listPorts(): Promise<PortInfo[]> {
+  const { findPorts } = await serialSystem();
+  return onBehalfOf("the list of serial ports", "open", findPorts)
+    .sort((a, b) => a.path.localeCompare(b.path, "en", { numeric: true }));
 }

@@ -1,7 +1,23 @@
+import { sleep } from "../../_internal/abort.ts";
 import { onBehalfOf } from "../core/_failure.ts";
-import type { EndpointOptions } from "../core/endpoint_options.ts";
-import type { FdEndpoint } from "../descriptors/fd_endpoint.ts";
-import { PtyMaster } from "./_pty_master.ts";
+import type {
+  CloseOptions,
+  EndpointOptions,
+} from "../core/endpoint_options.ts";
+import {
+  FdEndpoint,
+  type FdEndpointOptions,
+} from "../descriptors/fd_endpoint.ts";
+import * as os from "../os/_os.ts";
+import { attempt } from "../os/common/_system_error.ts";
+import { DEFAULT_SETTINGS } from "./_tty_settings.ts";
+
+/** A new pty's own rate, which means nothing to it. */
+const BAUD_RATE = 38400;
+
+/** How long closing waits for the port to read more of what it was sent. */
+const LINGER = 500;
+const LINGER_POLL_INTERVAL = 2;
 
 /** A pseudo-terminal. Disposing it disposes `master`. */
 export interface Pty extends AsyncDisposable {
@@ -27,14 +43,82 @@ export interface Pty extends AsyncDisposable {
  * ```
  */
 export function openPty(options: Omit<EndpointOptions, "reconnect"> = {}): Pty {
-  const master = onBehalfOf(
-    "a new pty",
-    "open",
-    () => PtyMaster.create(options),
-  );
-  return {
-    master,
-    path: master.path,
-    [Symbol.asyncDispose]: () => master[Symbol.asyncDispose](),
-  };
+  return onBehalfOf("a new pty", "open", () => {
+    using undo = new DisposableStack();
+    const fd = undo.adopt(os.openPtyMaster(), os.close);
+    const path = os.unlockPty(fd);
+    const keeper = undo.adopt(os.open(path, "read-write"), os.close);
+    // It is raw from the start, so that early data is not echoed.
+    const line = { ...DEFAULT_SETTINGS, baudRate: BAUD_RATE };
+    os.setTermios(keeper, os.rawTermios(os.getTermios(keeper), line));
+    const master = new PtyMaster({ ...options, fd }, path, keeper);
+    undo.move();
+    const dispose = (): Promise<void> => master[Symbol.asyncDispose]();
+    return { master, path, [Symbol.asyncDispose]: dispose };
+  });
+}
+
+/** The device's side of a pty. */
+class PtyMaster extends FdEndpoint {
+  override readonly type: string = "pty";
+  readonly path: string;
+  /**
+   * The port's side, held open. Without it the master would hang up whenever no
+   * program has the port open.
+   */
+  #keeper: number | undefined;
+
+  constructor(options: FdEndpointOptions, path: string, keeper: number) {
+    super({ ...options, closeFd: true });
+    this.path = path;
+    this.#keeper = keeper;
+  }
+
+  override async close(options?: CloseOptions): Promise<void> {
+    await super.close(options);
+    this.#releaseKeeper();
+  }
+
+  override toString(): string {
+    return `the master of ${this.path}`;
+  }
+
+  protected override async closeTransport(
+    options: { force: boolean },
+  ): Promise<void> {
+    this.#releaseKeeper();
+    if (!options.force) await this.#linger();
+    await super.closeTransport(options);
+  }
+
+  #releaseKeeper(): void {
+    if (this.#keeper === undefined) return;
+    os.close(this.#keeper);
+    this.#keeper = undefined;
+  }
+
+  /** Closing a master destroys the input that the port has not read. */
+  async #linger(): Promise<void> {
+    let before = 0;
+    for (let waited = 0; waited < LINGER; waited += LINGER_POLL_INTERVAL) {
+      const unread = attempt(() => this.#unreadByPort());
+      if (!unread) return;
+      if (unread !== before) waited = 0;
+      before = unread;
+      await sleep(LINGER_POLL_INTERVAL);
+    }
+  }
+
+  /** Zero also when no program has the port open. */
+  #unreadByPort(): number {
+    if (os.pollNow(this.handle.fd, 0) & os.HUNG_UP) return 0;
+    const port = os.open(this.path, "read");
+    try {
+      // Unlike the count, a poll takes in input that is still on its way.
+      const readable = os.pollNow(port, os.READABLE) & os.READABLE;
+      return readable && Math.max(os.getQueueSizes(port).input, 1);
+    } finally {
+      os.close(port);
+    }
+  }
 }

@@ -1,17 +1,15 @@
-import { ignore, sleep } from "../../_internal/abort.ts";
+import { abortable, ignore, sleep } from "../../_internal/abort.ts";
 import {
   checkBooleans,
   checkDelay,
   checkPath,
 } from "../../_internal/checks.ts";
-import { explain, failure } from "../core/_failure.ts";
+import { explain, failure, onBehalfOf } from "../core/_failure.ts";
 import { SERVICES } from "../core/_layer.ts";
-import type { Data } from "../core/data.ts";
 import type { AbortOptions, CloseOptions } from "../core/endpoint_options.ts";
-import type { Descriptor } from "../descriptors/_descriptor.ts";
-import { readChunk } from "../descriptors/_read_chunk.ts";
 import { DescriptorEndpoint } from "../descriptors/descriptor_endpoint.ts";
-import { clarify } from "../os/common/_system_error.ts";
+import { serialSystem } from "../os/_os.ts";
+import type { SerialPort } from "../os/common/_port.ts";
 import type {
   ErrorCounts,
   InputSignals,
@@ -19,12 +17,6 @@ import type {
   QueueSizes,
   TtySettings,
 } from "../os/common/serial_types.ts";
-import {
-  disconnected,
-  NO_MODEM_LINES,
-  orDisconnected,
-  SerialPort,
-} from "./_serial_port.ts";
 import {
   checkSettingNames,
   checkSignals,
@@ -36,7 +28,9 @@ import type {
   DiscardOptions,
   TtyEndpointOptions,
 } from "./tty_options.ts";
-import * as os from "../os/_os.ts";
+
+const BITS_PER_CHARACTER = 10;
+const MAX_DRAIN_POLL_INTERVAL = 50;
 
 /**
  * A serial port, or any other terminal, as a raw byte stream. Linux only; it
@@ -63,8 +57,11 @@ export class TtyEndpoint extends DescriptorEndpoint {
   readonly #lock: boolean;
   readonly #initialLines: OutputSignals;
   #settings: TtySettings;
-  /** The latest opening. */
-  #port!: SerialPort;
+  /**
+   * @ignore
+   * @internal
+   */
+  declare protected handle: SerialPort;
 
   /** Makes a closed endpoint, which its first use opens. */
   constructor(options: TtyEndpointOptions) {
@@ -79,7 +76,7 @@ export class TtyEndpoint extends DescriptorEndpoint {
 
   /** The settings. While it is open, the baud rate is the driver's own figure. */
   get settings(): TtySettings {
-    const { baudRate } = this.#connected ? this.#port : this.#settings;
+    const { baudRate } = this.#connected ? this.handle : this.#settings;
     return { ...this.#settings, baudRate };
   }
 
@@ -98,7 +95,7 @@ export class TtyEndpoint extends DescriptorEndpoint {
 
   /** Reads CTS, DSR, DCD and RI. */
   getSignals(options?: AbortOptions): Promise<InputSignals> {
-    return this.#ask(os.getInputSignals, NO_MODEM_LINES, options);
+    return this.#ask((port) => port.getSignals(), options);
   }
 
   /** Sets the lines given. DTR and RTS move at once, a break after earlier writes. */
@@ -108,31 +105,28 @@ export class TtyEndpoint extends DescriptorEndpoint {
   ): Promise<void> {
     checkSignals(signals);
     const { break: inBreak } = signals;
-    await this.ensureOpen("state", options?.signal);
-    this.#use((port) => port.setModemLines(signals));
+    await this.#ask((port) => port.setModemLines(signals), options);
     if (inBreak === undefined) return;
-    await this.#inTurn(
-      (port, signal) => inBreak ? port.startBreak(signal) : port.endBreak(),
-      options,
-    );
+    await this.#inTurn(async (port, signal) => {
+      if (inBreak) await this.#drain(port, signal);
+      port.setBreak(inBreak);
+    }, options);
   }
 
   /** Holds the line in a break, after earlier writes and before later ones. */
   async sendBreak(options: BreakOptions = {}): Promise<void> {
     const duration = checkDelay("duration", options.duration ?? 250);
     await this.#inTurn(async (port, signal) => {
-      await port.startBreak(signal);
+      await this.#drain(port, signal);
+      port.setBreak(true);
       await sleep(duration, signal).catch(ignore);
-      port.endBreak();
+      port.setBreak(false);
     }, options);
   }
 
   /** Resolves once the earlier writes have left the wire. Later ones wait. */
   drain(options?: AbortOptions): Promise<void> {
-    return this.#inTurn(
-      (port, signal) => port.drain(signal, () => this[SERVICES].progressed()),
-      options,
-    );
+    return this.#inTurn((port, signal) => this.#drain(port, signal), options);
   }
 
   /** Drops unread input and unsent output, or just the one that is named. */
@@ -140,27 +134,23 @@ export class TtyEndpoint extends DescriptorEndpoint {
     const { input = !options.output, output = !options.input } = options;
     checkBooleans({ input, output });
     await this.ensureOpen("state", options.signal);
-    this.#use(({ descriptor }) => {
-      if (input) os.discardQueue(descriptor.fd, "input");
-      if (output) os.discardQueue(descriptor.fd, "output");
-    });
+    if (input) this.#use((port) => port.discard("input"));
+    if (output) this.#use((port) => port.discard("output"));
     if (input) this[SERVICES].inbox.dropHeld();
     if (!output) return;
     const reason = failure(this, "write", "ECANCELED", "discard() dropped it");
-    this.descriptor.cancelWrite(reason);
+    this.handle.cancelWrite(reason);
     this[SERVICES].dropWrites(reason);
   }
 
   /** Counts the bytes in the driver. Those before it are `queuedBytes`. */
   getQueueSizes(options?: AbortOptions): Promise<QueueSizes> {
-    return this.#ask(os.getQueueSizes, {}, options);
+    return this.#ask((port) => port.getQueueSizes(), options);
   }
 
   /** Reads the driver's counts of line errors and breaks. */
   getErrorCounts(options?: AbortOptions): Promise<ErrorCounts> {
-    const reason = "its driver does not count errors";
-    const reasons = { ENOTTY: reason, EINVAL: reason };
-    return this.#ask(os.getErrorCounts, reasons, options);
+    return this.#ask((port) => port.getErrorCounts(), options);
   }
 
   /** Waits for the output to leave the wire, and restores the earlier settings. */
@@ -181,46 +171,39 @@ export class TtyEndpoint extends DescriptorEndpoint {
   }
 
   /** @internal */
-  protected async openDescriptor(): Promise<Descriptor> {
-    const port = new SerialPort(this.path);
-    try {
-      port.claim(this.#settings, this.#lock, this.#initialLines);
-    } catch (error) {
-      await port.close();
-      throw error;
-    }
-    port.descriptor.onIdleHangUp = () => this.transportLost(disconnected());
-    this.#port = port;
-    return port.descriptor;
-  }
-
-  /** @internal */
-  protected override closeTransport(): Promise<void> {
-    return this.#port.close();
-  }
-
-  /** @internal */
-  protected tryReceive(fd: number): Uint8Array | undefined {
-    try {
-      const chunk = readChunk(fd);
-      if (chunk === null) throw disconnected();
-      return chunk;
-    } catch (error) {
-      throw orDisconnected(error);
-    }
-  }
-
-  /** @internal */
-  protected trySend(fd: number, { bytes }: Data): number | undefined {
-    try {
-      return os.write(fd, bytes);
-    } catch (error) {
-      throw orDisconnected(error);
-    }
+  protected async openTransport(): Promise<void> {
+    const system = await serialSystem();
+    const settings = this.#settings;
+    this.handle = await system.openPort({
+      path: this.path,
+      settings,
+      lock: this.#lock,
+      lines: this.#initialLines,
+      onLost: (reason) => this.transportLost(reason),
+    });
+    // Otherwise configure() was called meanwhile, and found no port to change.
+    if (settings === this.#settings) return;
+    await this.handle.close();
+    await this.openTransport();
   }
 
   get #connected(): boolean {
-    return this.#port?.descriptor.closed === false;
+    return this.handle?.closed === false;
+  }
+
+  /**
+   * Waits until the last bit has left. The system's own wait cannot be
+   * cancelled, so it is left only the few bytes in the hardware.
+   */
+  async #drain(port: SerialPort, signal: AbortSignal): Promise<void> {
+    for (let before = Infinity;;) {
+      const { output } = port.getQueueSizes();
+      if (output < before) this[SERVICES].progressed();
+      before = output;
+      if (output === 0 && await abortable(port.drain(), signal)) return;
+      const needed = output * BITS_PER_CHARACTER / port.baudRate * 1000;
+      await sleep(Math.min(needed, MAX_DRAIN_POLL_INTERVAL), signal);
+    }
   }
 
   /** As the last item in the queue, it falls under `close()`'s timeout. */
@@ -232,22 +215,15 @@ export class TtyEndpoint extends DescriptorEndpoint {
   }
 
   #use<T>(action: (port: SerialPort) => T): T {
-    try {
-      return action(this.#port);
-    } catch (error) {
-      throw explain(this, "state", orDisconnected(error));
-    }
+    return onBehalfOf(this, "state", () => action(this.handle));
   }
 
   async #ask<T>(
-    question: (fd: number) => T,
-    reasons: Record<string, string>,
+    action: (port: SerialPort) => T,
     options?: AbortOptions,
   ): Promise<T> {
     await this.ensureOpen("state", options?.signal);
-    return this.#use(({ descriptor }) =>
-      clarify(reasons, () => question(descriptor.fd))
-    );
+    return this.#use(action);
   }
 
   async #inTurn(
@@ -255,9 +231,9 @@ export class TtyEndpoint extends DescriptorEndpoint {
     options?: AbortOptions,
   ): Promise<void> {
     const { error } = await this[SERVICES].inTurn(
-      (signal) => action(this.#port, signal),
+      (signal) => action(this.handle, signal),
       options?.signal,
     );
-    if (error) throw explain(this, "write", orDisconnected(error));
+    if (error) throw explain(this, "write", error);
   }
 }

@@ -1,5 +1,5 @@
 /** System calls on POSIX message queues, which Linux makes descriptors. */
-import { clarify } from "../common/_system_error.ts";
+import { clarify, SystemError } from "../common/_system_error.ts";
 import type {
   AccessMode,
   MessageQueueAttributes,
@@ -8,7 +8,7 @@ import { openFlags } from "./_io.ts";
 import { check, checkReady, cString, libc } from "./_libc.ts";
 
 /** One less than MQ_PRIO_MAX. */
-export const MAX_PRIORITY = 32767;
+const MAX_PRIORITY = 32767;
 /** HARD_MSGMAX and HARD_MSGSIZEMAX, which bind even a privileged process. */
 export const MAX_MESSAGES = 65536;
 export const MAX_MESSAGE_SIZE = 16 * 1024 * 1024;
@@ -74,14 +74,24 @@ export function sendMessage(
   fd: number,
   bytes: Uint8Array,
   priority: number,
+  limit: number,
 ): number | undefined {
-  const result = libc().mq_send(
+  const size = bytes.length;
+  if (size > limit) {
+    const reason = `${size} bytes exceed the queue's message size, ${limit}`;
+    throw new SystemError("EMSGSIZE", reason);
+  }
+  if (!Number.isInteger(priority) || priority < 0 || priority > MAX_PRIORITY) {
+    const range = `a whole number from 0 to ${MAX_PRIORITY}: got ${priority}`;
+    throw new SystemError("EINVAL", `the priority must be ${range}`);
+  }
+  const sent = libc().mq_send(
     fd,
     bytes as BufferSource,
-    BigInt(bytes.length),
+    BigInt(size),
     priority,
   );
-  return checkReady(result) === undefined ? undefined : bytes.length;
+  return checkReady(sent) === undefined ? undefined : size;
 }
 
 const priority = new Uint32Array(1);

@@ -1,11 +1,5 @@
 /** Terminal controls other than the line settings. */
-import type {
-  ErrorCounts,
-  InputSignals,
-  OutputSignals,
-  QueueSizes,
-  Rs485Options,
-} from "../common/serial_types.ts";
+import type * as serial from "../common/serial_types.ts";
 import { open } from "./_io.ts";
 import { check, libc } from "./_libc.ts";
 
@@ -82,7 +76,7 @@ export function isPty(fd: number): boolean {
     (index >= 0 && index < UNIX98_PTY_MAJOR_COUNT);
 }
 
-export function getInputSignals(fd: number): InputSignals {
+export function getInputSignals(fd: number): serial.InputSignals {
   const lines = get(fd, TIOCMGET)[0]!;
   return {
     clearToSend: (lines & TIOCM_CTS) !== 0,
@@ -93,7 +87,7 @@ export function getInputSignals(fd: number): InputSignals {
 }
 
 /** Sets DTR and RTS where given. Two that go the same way move together. */
-export function setModemLines(fd: number, signals: OutputSignals): void {
+export function setModemLines(fd: number, signals: serial.OutputSignals): void {
   for (const level of [true, false]) {
     const lines = (signals.dataTerminalReady === level ? TIOCM_DTR : 0) |
       (signals.requestToSend === level ? TIOCM_RTS : 0);
@@ -106,11 +100,11 @@ export function setBreak(fd: number, on: boolean): void {
   check(libc().ioctlValue(fd, on ? TIOCSBRK : TIOCCBRK, 0n));
 }
 
-export function getQueueSizes(fd: number): QueueSizes {
+export function getQueueSizes(fd: number): serial.QueueSizes {
   return { input: get(fd, TIOCINQ)[0]!, output: get(fd, TIOCOUTQ)[0]! };
 }
 
-export function discardQueue(fd: number, queue: keyof QueueSizes): void {
+export function discardQueue(fd: number, queue: keyof serial.QueueSizes): void {
   check(libc().ioctlValue(fd, TCFLSH, queue === "input" ? TCIFLUSH : TCOFLUSH));
 }
 
@@ -122,7 +116,7 @@ export async function waitUntilSent(fd: number): Promise<boolean> {
   return await libc().tcdrain(fd) === 0;
 }
 
-export function getErrorCounts(fd: number): ErrorCounts {
+export function getErrorCounts(fd: number): serial.ErrorCounts {
   const counts = get(fd, TIOCGICOUNT, ICOUNTER_WORDS).subarray(ICOUNTER_FRAME);
   return {
     framing: counts[0]!,
@@ -145,7 +139,7 @@ export function setLowLatency(fd: number, on: boolean): void {
   set(fd, TIOCSSERIAL, serial);
 }
 
-export function getRs485(fd: number): Required<Rs485Options> | false {
+export function getRs485(fd: number): Required<serial.Rs485Options> | false {
   const [flags = 0, before = 0, after = 0] = get(fd, TIOCGRS485, RS485_WORDS);
   return (flags & SER_RS485_ENABLED) !== 0 && {
     rtsOnSend: (flags & SER_RS485_RTS_ON_SEND) !== 0,
@@ -156,7 +150,7 @@ export function getRs485(fd: number): Required<Rs485Options> | false {
   };
 }
 
-export function setRs485(fd: number, mode: Rs485Options | false): void {
+export function setRs485(fd: number, mode: serial.Rs485Options | false): void {
   const rs485 = new Uint32Array(RS485_WORDS);
   if (mode) {
     const { rtsOnSend = true, delayBeforeSend = 0, delayAfterSend = 0 } = mode;

@@ -1,37 +1,36 @@
-import {
-  close,
-  FAILED,
-  HUNG_UP,
-  pollNow,
-  READABLE,
-  WRITABLE,
-} from "../os/_os.ts";
-import { SystemError } from "../os/common/_system_error.ts";
+import type { Handle } from "../common/_port.ts";
+import { SystemError } from "../common/_system_error.ts";
+import { close, read } from "./_io.ts";
+import { FAILED, HUNG_UP, pollNow, READABLE, WRITABLE } from "./_poller.ts";
 import { ReadinessLoop } from "./_readiness_loop.ts";
 
-/** A call that gives undefined when it would have had to wait. */
-export type Attempt<T> = (fd: number) => T | undefined;
+/** The calls for one kind of file. They give undefined where they would wait. */
+export interface Transfer<Input = Uint8Array> {
+  read(fd: number): Input | null | undefined;
+  write(fd: number, bytes: Uint8Array, priority: number): number | undefined;
+  /** Called for a hang-up that no waiting call is there to notice. */
+  idleHangUp?(): void;
+}
 
 interface Waiter<T = unknown> {
-  attempt: Attempt<T>;
+  attempt(fd: number): T | undefined;
   resolve(result: T): void;
   reject(reason: unknown): void;
 }
 
 /** An open descriptor, on which one read and one write at a time can wait. */
-export class Descriptor {
-  /** Called for a hang-up that no waiting call is there to notice. */
-  onIdleHangUp: (() => void) | undefined;
-
+export class Descriptor<Input = Uint8Array> implements Handle<Input> {
   readonly #loop = ReadinessLoop.join();
   readonly #fd: number;
+  readonly #transfer: Transfer<Input>;
   #closing: Promise<void> | undefined;
   #reader: Waiter | undefined;
   #writer: Waiter | undefined;
   #readWanted = true;
 
   /** Owns the descriptor that `open` returns. */
-  constructor(open: () => number) {
+  constructor(open: () => number, transfer: Transfer<Input>) {
+    this.#transfer = transfer;
     let fd;
     try {
       this.#fd = fd = open();
@@ -57,20 +56,23 @@ export class Descriptor {
   }
 
   /** Tries now, and again whenever there may be input, until it succeeds. */
-  whenReadable<T>(attempt: Attempt<T>): T | Promise<T> {
+  read(): Input | null | Promise<Input | null> {
+    const attempt = this.#transfer.read;
     const result = attempt(this.fd);
     if (result !== undefined) return result;
-    return new Promise<T>((resolve, reject) => {
+    return new Promise((resolve, reject) => {
       this.#reader = { attempt, resolve, reject };
       this.#request();
     });
   }
 
   /** Tries now, and again whenever there may be room, until it succeeds. */
-  whenWritable<T>(attempt: Attempt<T>): T | Promise<T> {
+  write(bytes: Uint8Array, priority: number): number | Promise<number> {
+    const attempt = (fd: number): number | undefined =>
+      this.#transfer.write(fd, bytes, priority);
     const result = attempt(this.fd);
     if (result !== undefined) return result;
-    return new Promise<T>((resolve, reject) => {
+    return new Promise((resolve, reject) => {
       this.#writer = { attempt, resolve, reject };
       this.#request();
     });
@@ -94,18 +96,22 @@ export class Descriptor {
     this.#request();
   }
 
-  /** Rejects the waiting calls, then gives the number to `release`. */
-  close(release: (fd: number) => void | Promise<void> = close): Promise<void> {
-    return this.#closing ??= this.#close(release);
+  close(): Promise<void> {
+    return this.#closing ??= this.#close();
   }
 
-  async #close(release: (fd: number) => void | Promise<void>): Promise<void> {
+  /** Gives the number back to the system. */
+  protected release(fd: number): void | Promise<void> {
+    close(fd);
+  }
+
+  async #close(): Promise<void> {
     this.#loop.remove(this.#fd);
     this.#reader?.reject(closedError());
     this.#writer?.reject(closedError());
     this.#reader = this.#writer = undefined;
     try {
-      await release(this.#fd);
+      await this.release(this.#fd);
     } finally {
       await this.#loop.leave();
     }
@@ -140,8 +146,8 @@ export class Descriptor {
       // baud rate that is so rare that it would look like no progress.
       this.#writer = this.#retry(this.#writer);
       this.#request();
-    } else if (this.onIdleHangUp && this.#awaitedEvents === 0) {
-      if (pollNow(this.#fd, 0) & HUNG_UP) this.onIdleHangUp();
+    } else if (this.#transfer.idleHangUp && this.#awaitedEvents === 0) {
+      if (pollNow(this.#fd, 0) & HUNG_UP) this.#transfer.idleHangUp();
     }
   }
 
@@ -157,6 +163,22 @@ export class Descriptor {
     }
     return undefined;
   }
+}
+
+const scratch = new Uint8Array(64 * 1024);
+
+/** Reads from a byte stream. Null is the end, and undefined is nothing yet. */
+export function readChunk(fd: number): Uint8Array | null | undefined {
+  const count = read(fd, scratch);
+  if (count === undefined) return undefined;
+  return count === 0 ? null : scratch.slice(0, count);
+}
+
+/** A FIFO also reads as ended before its first writer, but has not hung up. */
+export function readPipeChunk(fd: number): Uint8Array | null | undefined {
+  const chunk = readChunk(fd);
+  if (chunk !== null) return chunk;
+  return pollNow(fd, READABLE) === HUNG_UP ? null : undefined;
 }
 
 function closedError(): SystemError {

@@ -3,7 +3,8 @@
  * each would use up the few that Deno also needs for file I/O.
  */
 import { setImmediate } from "node:timers";
-import { Poller, speedUpCalls } from "../os/_os.ts";
+import { speedUpCalls } from "./_libc.ts";
+import { Poller } from "./_poller.ts";
 
 /**
  * Handing a wait to another thread costs more than a quick peer takes to answer.
