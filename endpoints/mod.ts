@@ -26,7 +26,7 @@ export * from "./descriptors/pipe_endpoint.ts";
 export * from "./endpoint_from_url.ts";
 export * from "./framing/framed_endpoint.ts";
 export * from "./framing/framing.ts";
-export * from "./framing/framing_codec.ts";
+export * from "./framing/codec.ts";
 /** The built-in framings. */
 export * as framing from "./framing/framings.ts";
 export type * from "./os/common/descriptor_types.ts";

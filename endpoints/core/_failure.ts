@@ -1,3 +1,5 @@
+/** Words an endpoint's errors, and delivers those that have no caller. */
+import type { Signal } from "../../signals/mod.ts";
 import { EXPLANATIONS, SystemError } from "../os/common/_system_error.ts";
 import { EndpointError, type EndpointOperation } from "./endpoint_error.ts";
 
@@ -51,13 +53,8 @@ export function explain(
   const { code: given, message = String(error) } = Object(error);
   const code = CODES.find(([pattern]) => pattern.test(String(error)))?.[1] ??
     (typeof given === "string" ? given : "EIO");
-  return failure(
-    subject,
-    operation,
-    code,
-    EXPLANATIONS[code] ?? message,
-    error,
-  );
+  const why = EXPLANATIONS[code] ?? message;
+  return failure(subject, operation, code, why, error);
 }
 
 /** Makes system calls for a user. Their failures name `subject`. */
@@ -80,23 +77,37 @@ export function closedFailure(
   operation: EndpointOperation,
   reason?: EndpointError,
 ): EndpointError {
-  return reason
-    ? failure(
-      subject,
-      operation,
-      reason.code,
-      `it is closed (${reason.message})`,
-      reason,
-    )
-    : failure(
-      subject,
-      operation,
-      "EBADF",
-      "it is closed (open() opens it again)",
-    );
+  const why = `it is closed (${reason?.message ?? "open() opens it again"})`;
+  return failure(subject, operation, reason?.code ?? "EBADF", why, reason);
 }
 
 /** The error of an open that a close overtook. */
 export function cancelledOpen(subject: unknown): EndpointError {
   return failure(subject, "open", "ECANCELED", "it was closed while opening");
+}
+
+/** Gives an error that has no caller to `onError`, or else to the runtime. */
+export function report(onError: Signal<[Error]>, thrown: unknown): void {
+  const error = thrown instanceof Error
+    ? thrown
+    : new Error(String(thrown), { cause: thrown });
+  if (onError.empty) return reportError(error);
+  try {
+    onError.emit(error);
+  } catch (second) {
+    reportError(second);
+  }
+}
+
+/** Emits a signal, and reports what a slot throws instead of throwing it. */
+export function emitGuarded<A extends unknown[]>(
+  onError: Signal<[Error]>,
+  signal: Signal<A>,
+  ...args: A
+): void {
+  try {
+    signal.emit(...args);
+  } catch (error) {
+    report(onError, error);
+  }
 }

@@ -3,7 +3,14 @@ import { toBytes } from "../../_internal/bytes.ts";
 import { checkDelay, checkInteger } from "../../_internal/checks.ts";
 import { Signal } from "../../signals/mod.ts";
 import { Backoff } from "./_backoff.ts";
-import { cancelledOpen, closedFailure, explain, failure } from "./_failure.ts";
+import {
+  cancelledOpen,
+  closedFailure,
+  emitGuarded,
+  explain,
+  failure,
+  report,
+} from "./_failure.ts";
 import { Inbox } from "./_inbox.ts";
 import {
   type Ground,
@@ -14,7 +21,6 @@ import {
 } from "./_layer.ts";
 import { Opener } from "./_opener.ts";
 import { Outbox, type Send } from "./_outbox.ts";
-import { emitGuarded, report } from "./_report.ts";
 import { linger, type Patience, sendQueued } from "./_wind_down.ts";
 import { Data } from "./data.ts";
 import { EndpointError, type EndpointOperation } from "./endpoint_error.ts";

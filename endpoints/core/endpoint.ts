@@ -1,10 +1,9 @@
 import { checkInteger } from "../../_internal/checks.ts";
 import { Signal, type SignalSource } from "../../signals/mod.ts";
-import { explain, failure } from "./_failure.ts";
+import { emitGuarded, explain, failure } from "./_failure.ts";
 import { LAYER, type Layer, SERVICES, type Services } from "./_layer.ts";
 import { Link } from "./_link.ts";
 import type { Send } from "./_outbox.ts";
-import { emitGuarded } from "./_report.ts";
 import { tapIterator, tapStream } from "./_tap.ts";
 import type { Data } from "./data.ts";
 import type { EndpointOperation } from "./endpoint_error.ts";
@@ -162,12 +161,8 @@ export abstract class Endpoint implements AsyncDisposable, AsyncIterable<Data> {
   ): Promise<void> {
     if (state === "open") return await this.open(options);
     if (state === "closed") return await this.close(options);
-    throw failure(
-      this,
-      "state",
-      "EINVAL",
-      `the state must be "open" or "closed", not "${state}"`,
-    );
+    const why = `the state must be "open" or "closed", not "${state}"`;
+    throw failure(this, "state", "EINVAL", why);
   }
 
   /** Closes and opens it. It stays started, and its streams stay attached. */

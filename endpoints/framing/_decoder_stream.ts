@@ -1,6 +1,6 @@
 import { toBytes } from "../../_internal/bytes.ts";
 import { Deframer } from "./_deframer.ts";
-import type { FramingCodec } from "./framing_codec.ts";
+import type { FramingCodec } from "./codec.ts";
 
 interface Batch {
   readonly messages: Uint8Array[];

@@ -1,6 +1,6 @@
 import { clearImmediate, setImmediate } from "node:timers";
 import { sleep } from "../../_internal/abort.ts";
-import type { FrameParser, FrameSink, FramingCodec } from "./framing_codec.ts";
+import type { FrameParser, FrameSink, FramingCodec } from "./codec.ts";
 
 /** Runs a codec's parsers, with the clock for a format that ends in silence. */
 export class Deframer {

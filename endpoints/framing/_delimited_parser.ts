@@ -1,14 +1,36 @@
-import type { Marker } from "../../_internal/marker.ts";
-import { FrameBuffer } from "./_frame_buffer.ts";
-import { cutFrame, oversizedFrame } from "./_frame_errors.ts";
-import type { FrameParser, FrameSink } from "./framing_codec.ts";
+import { Marker } from "../../_internal/marker.ts";
+import {
+  checkMessageSize,
+  cutFrame,
+  FrameBuffer,
+  maxSizeOf,
+  oversizedFrame,
+} from "./_frames.ts";
+import type { FrameParser, FrameSink, FramingOptions } from "./codec.ts";
+import { Framing } from "./framing.ts";
 
 /** How a format hides its delimiter inside a message. */
 export interface Stuffing {
   /** The most bytes that a message of `size` can become. */
   expand(size: number): number;
+  /** Returns the whole frame, or throws if the format cannot carry it. */
+  stuff(message: Uint8Array): Uint8Array;
   /** Returns the message, or the error of a malformed frame. */
   unstuff(frame: Uint8Array): Uint8Array | Error;
+}
+
+/** A format whose frames end in one byte, which stuffing keeps out of them. */
+export function stuffedFraming(
+  flag: number,
+  stuffing: Stuffing,
+  options: FramingOptions,
+): Framing {
+  const maxSize = maxSizeOf(options);
+  const marker = new Marker("delimiter", Uint8Array.of(flag));
+  return new Framing({
+    parser: (sink) => new DelimitedParser(sink, marker, maxSize, stuffing),
+    encode: (message) => stuffing.stuff(checkMessageSize(message, maxSize)),
+  });
 }
 
 /** Finds the frames that end in a delimiter. */
@@ -31,8 +53,9 @@ export class DelimitedParser implements FrameParser {
     this.#maxSize = maxSize;
     this.#stuffing = stuffing;
     this.#buffer = new FrameBuffer(
+      maxSize,
+      sink,
       (stuffing?.expand(maxSize) ?? maxSize) + delimiter.length,
-      () => sink.error(oversizedFrame(maxSize)),
     );
   }
 

@@ -3,8 +3,8 @@ import { AGAIN, type Consumer, weigh } from "../core/_inbox.ts";
 import type { Layer } from "../core/_layer.ts";
 import { Data } from "../core/data.ts";
 import { Deframer } from "./_deframer.ts";
-import { cutFrame } from "./_frame_errors.ts";
-import type { FramingCodec } from "./framing_codec.ts";
+import { cutFrame } from "./_frames.ts";
+import type { FramingCodec } from "./codec.ts";
 
 /** The framed endpoint, as its reader sees it. */
 export interface FrameReaderHost {

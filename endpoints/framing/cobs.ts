@@ -1,8 +1,7 @@
-import { Marker } from "../../_internal/marker.ts";
-import { DelimitedParser } from "./_delimited_parser.ts";
-import { badFrame, checkMessageSize, maxSizeOf } from "./_frame_errors.ts";
-import { Framing } from "./framing.ts";
-import type { FramingOptions } from "./framing_codec.ts";
+import { stuffedFraming } from "./_delimited_parser.ts";
+import { badFrame } from "./_frames.ts";
+import type { FramingOptions } from "./codec.ts";
+import type { Framing } from "./framing.ts";
 
 /** The code of a block of 254 bytes, the only kind that no zero follows. */
 const FULL = 0xff;
@@ -21,16 +20,7 @@ const FULL = 0xff;
  * ```
  */
 export function cobs(options: FramingOptions = {}): Framing {
-  const maxSize = maxSizeOf(options);
-  const marker = new Marker("delimiter", Uint8Array.of(0));
-  return new Framing({
-    parser: (sink) =>
-      new DelimitedParser(sink, marker, maxSize, { expand, unstuff }),
-    encode(message): Uint8Array {
-      checkMessageSize(message, maxSize);
-      return stuff(message);
-    },
-  });
+  return stuffedFraming(0, { expand, stuff, unstuff }, options);
 }
 
 function expand(size: number): number {

@@ -1,9 +1,9 @@
 import { concat } from "../../_internal/bytes.ts";
 import { Marker } from "../../_internal/marker.ts";
 import { DelimitedParser } from "./_delimited_parser.ts";
-import { badMessage, checkMessageSize, maxSizeOf } from "./_frame_errors.ts";
+import { badMessage, checkMessageSize, maxSizeOf } from "./_frames.ts";
+import type { FramingOptions } from "./codec.ts";
 import { Framing } from "./framing.ts";
-import type { FramingOptions } from "./framing_codec.ts";
 
 /**
  * Messages that each end in the same bytes, which they cannot contain.

@@ -1,12 +1,7 @@
 import { checkInteger } from "../../_internal/checks.ts";
-import { FrameBuffer } from "./_frame_buffer.ts";
-import { badMessage, cutFrame, maxSizeOf } from "./_frame_errors.ts";
+import { badMessage, cutFrame, FrameBuffer, maxSizeOf } from "./_frames.ts";
+import type { FrameParser, FrameSink, FramingOptions } from "./codec.ts";
 import { Framing } from "./framing.ts";
-import type {
-  FrameParser,
-  FrameSink,
-  FramingOptions,
-} from "./framing_codec.ts";
 
 /**
  * Messages that all have `length` bytes.

@@ -8,8 +8,8 @@ import type {
   EndpointOptions,
 } from "../core/endpoint_options.ts";
 import { keepSilence } from "./_deframer.ts";
-import { locate } from "./_frame_errors.ts";
 import { FrameReader } from "./_frame_reader.ts";
+import { locate } from "./_frames.ts";
 import { Framing } from "./framing.ts";
 
 /**

@@ -1,7 +1,7 @@
 import { toBytes } from "../../_internal/bytes.ts";
 import { DecoderStream } from "./_decoder_stream.ts";
 import { keepSilence } from "./_deframer.ts";
-import type { FramingCodec } from "./framing_codec.ts";
+import type { FramingCodec } from "./codec.ts";
 
 /** Options for {@linkcode Framing.decoder}. */
 export interface FrameDecoderOptions {

@@ -1,13 +1,12 @@
 import { checkDelay } from "../../_internal/checks.ts";
-import { FrameBuffer } from "./_frame_buffer.ts";
 import {
   badMessage,
   checkMessageSize,
+  FrameBuffer,
   maxSizeOf,
-  oversizedFrame,
-} from "./_frame_errors.ts";
+} from "./_frames.ts";
+import type { FrameParser, FramingOptions } from "./codec.ts";
 import { Framing } from "./framing.ts";
-import type { FrameParser, FramingOptions } from "./framing_codec.ts";
 
 /**
  * Messages that end in `gap` milliseconds of silence, as in Modbus RTU. Each
@@ -27,10 +26,7 @@ export function idleGap(gap: number, options: FramingOptions = {}): Framing {
   return new Framing({
     idleGap: checkDelay("gap", gap),
     parser(sink): FrameParser {
-      const buffer = new FrameBuffer(
-        maxSize,
-        () => sink.error(oversizedFrame(maxSize)),
-      );
+      const buffer = new FrameBuffer(maxSize, sink);
       return {
         get pending(): boolean {
           return buffer.pending;

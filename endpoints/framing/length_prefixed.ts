@@ -1,18 +1,14 @@
 import { concat } from "../../_internal/bytes.ts";
 import { checkChoice, checkInteger } from "../../_internal/checks.ts";
-import { FrameBuffer } from "./_frame_buffer.ts";
 import {
   badFrame,
   checkMessageSize,
   cutFrame,
+  FrameBuffer,
   maxSizeOf,
-} from "./_frame_errors.ts";
+} from "./_frames.ts";
+import type { FrameParser, FrameSink, FramingOptions } from "./codec.ts";
 import { Framing } from "./framing.ts";
-import type {
-  FrameParser,
-  FrameSink,
-  FramingOptions,
-} from "./framing_codec.ts";
 
 /** Options for {@linkcode lengthPrefixed}. */
 export interface LengthPrefixedOptions extends FramingOptions {

@@ -1,17 +1,12 @@
 import { concat, toBytes } from "../../_internal/bytes.ts";
-import { FrameBuffer } from "./_frame_buffer.ts";
 import {
   badMessage,
   checkMessageSize,
+  FrameBuffer,
   maxSizeOf,
-  oversizedFrame,
-} from "./_frame_errors.ts";
+} from "./_frames.ts";
+import type { FrameParser, FrameSink, FramingOptions } from "./codec.ts";
 import { Framing } from "./framing.ts";
-import type {
-  FrameParser,
-  FrameSink,
-  FramingOptions,
-} from "./framing_codec.ts";
 
 const LF = 0x0a;
 const CR = 0x0d;
@@ -67,10 +62,7 @@ class LineParser implements FrameParser {
   constructor(sink: FrameSink, maxSize: number) {
     this.#sink = sink;
     this.#maxSize = maxSize;
-    this.#buffer = new FrameBuffer(
-      maxSize,
-      () => sink.error(oversizedFrame(maxSize)),
-    );
+    this.#buffer = new FrameBuffer(maxSize, sink);
   }
 
   get pending(): boolean {

@@ -1,13 +1,7 @@
-import { Marker } from "../../_internal/marker.ts";
-import { DelimitedParser } from "./_delimited_parser.ts";
-import {
-  badFrame,
-  badMessage,
-  checkMessageSize,
-  maxSizeOf,
-} from "./_frame_errors.ts";
-import { Framing } from "./framing.ts";
-import type { FramingOptions } from "./framing_codec.ts";
+import { stuffedFraming } from "./_delimited_parser.ts";
+import { badFrame, badMessage } from "./_frames.ts";
+import type { FramingOptions } from "./codec.ts";
+import type { Framing } from "./framing.ts";
 
 const END = 0xc0;
 const ESC = 0xdb;
@@ -27,19 +21,7 @@ const ESC_ESC = 0xdd;
  * ```
  */
 export function slip(options: FramingOptions = {}): Framing {
-  const maxSize = maxSizeOf(options);
-  const marker = new Marker("delimiter", Uint8Array.of(END));
-  return new Framing({
-    parser: (sink) =>
-      new DelimitedParser(sink, marker, maxSize, { expand, unstuff }),
-    encode(message): Uint8Array {
-      checkMessageSize(message, maxSize);
-      if (message.length === 0) {
-        throw badMessage("SLIP cannot carry an empty one");
-      }
-      return stuff(message);
-    },
-  });
+  return stuffedFraming(END, { expand, stuff, unstuff }, options);
 }
 
 function expand(size: number): number {
@@ -47,6 +29,7 @@ function expand(size: number): number {
 }
 
 function stuff(message: Uint8Array): Uint8Array {
+  if (message.length === 0) throw badMessage("SLIP cannot carry an empty one");
   const frame = new Uint8Array(expand(message.length) + 2);
   let size = 0;
   frame[size++] = END;

@@ -1,20 +1,15 @@
 import { concat } from "../../_internal/bytes.ts";
 import { Marker } from "../../_internal/marker.ts";
-import { FrameBuffer } from "./_frame_buffer.ts";
 import {
   badFrame,
   badMessage,
   checkMessageSize,
   cutFrame,
+  FrameBuffer,
   maxSizeOf,
-  oversizedFrame,
-} from "./_frame_errors.ts";
+} from "./_frames.ts";
+import type { FrameParser, FrameSink, FramingOptions } from "./codec.ts";
 import { Framing } from "./framing.ts";
-import type {
-  FrameParser,
-  FrameSink,
-  FramingOptions,
-} from "./framing_codec.ts";
 
 /**
  * Messages between two markers, such as STX and ETX, which they cannot contain.
@@ -73,10 +68,7 @@ class StartEndParser implements FrameParser {
     this.#sink = sink;
     this.#opening = opening;
     this.#closing = closing;
-    this.#buffer = new FrameBuffer(
-      maxSize + closing.length,
-      () => sink.error(oversizedFrame(maxSize)),
-    );
+    this.#buffer = new FrameBuffer(maxSize, sink, maxSize + closing.length);
   }
 
   get pending(): boolean {

@@ -62,12 +62,8 @@ export abstract class SocketEndpoint extends Endpoint {
   /** Connects, or takes over what a server accepted. */
   protected async openTransport(signal: AbortSignal): Promise<void> {
     if (this.#accepted === null) {
-      throw failure(
-        this,
-        "open",
-        "ENOTCONN",
-        "only the client can connect again",
-      );
+      const why = "only the client can connect again";
+      throw failure(this, "open", "ENOTCONN", why);
     }
     const conn = this.#conn = this.#accepted ?? await this.connect(signal);
     this.#accepted &&= null;

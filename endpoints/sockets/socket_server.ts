@@ -2,8 +2,13 @@ import { ignore, onAbort } from "../../_internal/abort.ts";
 import { checkInteger } from "../../_internal/checks.ts";
 import { Queue } from "../../_internal/queue.ts";
 import { Signal, type SignalSource } from "../../signals/mod.ts";
-import { cancelledOpen, closedFailure, explain } from "../core/_failure.ts";
-import { emitGuarded, report } from "../core/_report.ts";
+import {
+  cancelledOpen,
+  closedFailure,
+  emitGuarded,
+  explain,
+  report,
+} from "../core/_failure.ts";
 import type {
   AbortOptions,
   EndpointOptions,

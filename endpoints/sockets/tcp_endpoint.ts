@@ -127,13 +127,8 @@ export class TcpEndpoint extends SocketEndpoint {
       if (!/certificate/i.test(String(error))) throw error;
       const remedy =
         `give its authority in "tls.caCerts", and its name in "tls.hostname"`;
-      throw failure(
-        this,
-        "open",
-        "EPROTO",
-        `${(error as Error).message} (${remedy})`,
-        error,
-      );
+      const why = `${(error as Error).message} (${remedy})`;
+      throw failure(this, "open", "EPROTO", why, error);
     }
   }
 

@@ -80,17 +80,8 @@ export class TcpServer extends SocketServer<TcpEndpoint> {
       this.#options;
     // The client waits for this, and a failure shows again at the first use.
     if (tls) (conn as Deno.TlsConn).handshake().catch(ignore);
-    const options = {
-      highWaterMark,
-      allowHalfOpen,
-      noDelay,
-      keepAlive,
-      [ACCEPTED]: conn,
-    };
-    return new TcpEndpoint({
-      ...options,
-      tls: !!tls,
-      remote: toAddress(conn.remoteAddr),
-    });
+    const settings = { highWaterMark, allowHalfOpen, noDelay, keepAlive };
+    const options = { ...settings, tls: !!tls, [ACCEPTED]: conn };
+    return new TcpEndpoint({ ...options, remote: toAddress(conn.remoteAddr) });
   }
 }

@@ -232,12 +232,8 @@ export class UdpEndpoint extends Endpoint {
     if (typeof listenDatagram !== "function") {
       const remedy =
         `run with --unstable-net, or add "unstable": ["net"] to deno.json`;
-      throw failure(
-        this,
-        "open",
-        "ENOTSUP",
-        `UDP is unstable in Deno (${remedy})`,
-      );
+      const why = `UDP is unstable in Deno (${remedy})`;
+      throw failure(this, "open", "ENOTSUP", why);
     }
     const { loopback = true } = this.#multicast;
     const reuseAddress = this.#reuseAddress;
