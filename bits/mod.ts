@@ -25,3 +25,11 @@ export * from "./field_options.ts";
 export * from "./layout.ts";
 export * from "./layout_error.ts";
 export * from "./layout_types.ts";
+export type {
+  ArgumentCount,
+  Connection,
+  ConnectOptions,
+  SignalSource,
+  Slot,
+  Wrapped,
+} from "../signals/mod.ts";

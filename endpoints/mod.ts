@@ -42,3 +42,11 @@ export * from "./sockets/tcp_server.ts";
 export * from "./sockets/udp_endpoint.ts";
 export * from "./sockets/unix_endpoint.ts";
 export * from "./sockets/unix_server.ts";
+export type {
+  ArgumentCount,
+  Connection,
+  ConnectOptions,
+  SignalSource,
+  Slot,
+  Wrapped,
+} from "../signals/mod.ts";

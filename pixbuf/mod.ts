@@ -34,3 +34,11 @@ export type { PixbufLoadOptions } from "./loading/pixbuf_load_options.ts";
 export { PixbufLoader } from "./pixbuf_loader.ts";
 export { PixbufSimpleAnim } from "./pixbuf_simple_anim.ts";
 export { registerFormat } from "./formats/register_format.ts";
+export type {
+  ArgumentCount,
+  Connection,
+  ConnectOptions,
+  SignalSource,
+  Slot,
+  Wrapped,
+} from "../signals/mod.ts";

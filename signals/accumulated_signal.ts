@@ -5,7 +5,8 @@ import { SignalBase } from "./signal_base.ts";
  * A signal whose accumulator turns the slots' results `R` into one `T`.
  *
  * A slot runs only when the accumulator takes its result, so stopping early
- * skips the rest.
+ * skips the rest. `connect` and the other members come from
+ * {@linkcode SignalBase}.
  *
  * @example Usage
  * ```ts
@@ -24,14 +25,22 @@ export class AccumulatedSignal<A extends unknown[], R, T>
   extends SignalBase<A, R, T> {
   readonly #accumulator: (results: Iterable<R>) => T;
 
-  /** The accumulator runs once for each emission, even with no slots. */
+  /**
+   * The accumulator runs once for each emission, even with no slots.
+   *
+   * @throws {TypeError} If `accumulator` is no function.
+   */
   constructor(accumulator: (results: Iterable<R>) => T) {
     super();
     checkFunction("create an AccumulatedSignal", accumulator);
     this.#accumulator = accumulator;
   }
 
-  /** Offers the slots' results in order, and returns the accumulator's. */
+  /**
+   * Offers the slots' results in order, and returns the accumulator's.
+   *
+   * @throws What the accumulator throws, or lets through from a slot.
+   */
   emit(...args: A): T {
     return this.#accumulator(this.emitLazily(args, false));
   }

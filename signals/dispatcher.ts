@@ -25,7 +25,11 @@ export class Dispatcher implements Disposable {
   #delivery: Connection | undefined;
   #disposed = false;
 
-  /** Runs `callback` in a later turn of the event loop, in the order sent. */
+  /**
+   * Runs `callback` in a later turn of the event loop, in the order sent.
+   *
+   * @throws {Error} If the dispatcher is disposed.
+   */
   send(callback: () => void): void {
     this.#checkUsable();
     this.#sent.connect(callback, { once: true });
@@ -34,7 +38,12 @@ export class Dispatcher implements Disposable {
     this.#delivery = this.after(0, () => this.#sent.nodes().forEach(run));
   }
 
-  /** Runs `slot` once, after `ms` milliseconds. */
+  /**
+   * Runs `slot` once, after `ms` milliseconds.
+   *
+   * @throws {RangeError} Unless `ms` is from 0 to 2^31 - 1.
+   * @throws {Error} If the dispatcher is disposed.
+   */
   after(ms: number, slot: () => void, options?: ConnectOptions): Connection {
     checkDelay("ms", checkTimeout("ms", ms));
     return this.#connect(slot, { ...options, once: true }, (node) => {
@@ -46,7 +55,12 @@ export class Dispatcher implements Disposable {
     });
   }
 
-  /** Runs `slot` every `ms` milliseconds. */
+  /**
+   * Runs `slot` every `ms` milliseconds.
+   *
+   * @throws {RangeError} Unless `ms` is from 0 to 2^31 - 1.
+   * @throws {Error} If the dispatcher is disposed.
+   */
   every(ms: number, slot: () => void, options?: ConnectOptions): Connection {
     checkDelay("ms", checkTimeout("ms", ms));
     return this.#connect(slot, options, (node) => {
@@ -55,7 +69,12 @@ export class Dispatcher implements Disposable {
     });
   }
 
-  /** Runs `slot`, in place of the default action, on a process signal. */
+  /**
+   * Runs `slot`, in place of the default action, on a process signal.
+   *
+   * @throws {TypeError} If the platform has no such signal.
+   * @throws {Error} If the dispatcher is disposed.
+   */
   processSignal(
     name: `SIG${string}`,
     slot: () => void,

@@ -15,10 +15,12 @@
 export * from "./accumulated_signal.ts";
 export * from "./dispatcher.ts";
 export * from "./signal.ts";
-export { SignalRegistry } from "./signal_registry.ts";
+export type { SignalBase } from "./signal_base.ts";
+export * from "./signal_registry.ts";
 export * from "./signal_source.ts";
-export type { Connection, Slot } from "./slot.ts";
+export type { ArgumentCount, Connection, Slot, Wrapped } from "./slot.ts";
 export * from "./trackable.ts";
+export type * from "./adaptors/types.ts";
 export * from "./adaptors/bind.ts";
 export * from "./adaptors/bind_at.ts";
 export * from "./adaptors/bind_return.ts";
@@ -35,9 +37,4 @@ export * from "./locks/condition.ts";
 export * from "./locks/mutex.ts";
 export * from "./locks/semaphore.ts";
 export * from "./tunnel/tunnel.ts";
-export type {
-  TunnelCaller,
-  TunnelCallOptions,
-  TunnelOptions,
-  TunnelPort,
-} from "./tunnel/types.ts";
+export type * from "./tunnel/types.ts";

@@ -8,9 +8,20 @@ import type { ConnectOptions, SignalSource } from "./signal_source.ts";
 import type { Connection, Slot } from "./slot.ts";
 
 /**
- * What both kinds of signal share. Slots return `R`, and emitting returns `T`.
+ * What {@linkcode Signal} and {@linkcode AccumulatedSignal} share. Slots return
+ * `R`, and emitting returns `T`. It is exported only as a type.
  *
- * @internal
+ * @example Usage
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { Signal, type SignalBase } from "@patchbay/core/signals";
+ *
+ * function silence<A extends unknown[], R, T>(signal: SignalBase<A, R, T>) {
+ *   signal.block();
+ *   return signal.size;
+ * }
+ * assertEquals(silence(new Signal()), 0);
+ * ```
  */
 export abstract class SignalBase<A extends unknown[], R, T>
   implements SignalSource<A, R> {
@@ -40,7 +51,11 @@ export abstract class SignalBase<A extends unknown[], R, T>
     return [...this.connections()].every(({ blocked }) => blocked);
   }
 
-  /** Calls `slot` on each later emission. */
+  /**
+   * Calls `slot` on each later emission.
+   *
+   * @throws {TypeError} If `slot` is no function, or an option has a wrong type.
+   */
   connect(slot: Slot<A, R>, options?: ConnectOptions): Connection {
     const owned = this as { [ON_REJECTION]?: RejectionHandler };
     return this.#slots.connect(slot, options, owned[ON_REJECTION]);
@@ -51,7 +66,11 @@ export abstract class SignalBase<A extends unknown[], R, T>
     return [...this.#waiters?.nodes() ?? [], ...this.#slots.nodes()];
   }
 
-  /** Blocks or unblocks the slots connected now, but not later ones. */
+  /**
+   * Blocks or unblocks the slots connected now, but not later ones.
+   *
+   * @param [shouldBlock=true] False unblocks them.
+   */
   block(shouldBlock = true): void {
     for (const connection of this.connections()) connection.block(shouldBlock);
   }
@@ -72,23 +91,32 @@ export abstract class SignalBase<A extends unknown[], R, T>
     return (...args) => this.emit(...args);
   }
 
-  /** Resolves with the arguments of the next emission. */
+  /**
+   * Resolves with the arguments of the next emission.
+   *
+   * @throws {DOMException} An `AbortError` if the signal is cleared first. If
+   * `options.signal` aborts, it rejects with that reason.
+   */
   wait(options?: { signal?: AbortSignal }): Promise<A> {
     return nextEmission(this.#waiters ??= new SlotList(), options?.signal);
   }
 
-  /** Yields the arguments of each emission from now on; queues 65,536. */
+  /**
+   * Yields the arguments of each emission from now on.
+   *
+   * @throws {RangeError} From the loop, if it fell over 65,536 emissions behind.
+   */
   [Symbol.asyncIterator](): AsyncIterableIterator<A> {
     return new EmissionIterator(this.#waiters ??= new SlotList());
   }
 
-  /** Emits in order, and returns the last result. */
+  /** @internal Emits in order, and returns the last result. */
   protected emitAll(...args: A): R | undefined {
     if (this.#waiters !== null) this.#waiters.emit(...args);
     return this.#slots.emit(...args) as R | undefined;
   }
 
-  /** Starts an emission that runs a slot each time a result is taken. */
+  /** @internal An emission that runs a slot each time a result is taken. */
   protected emitLazily(args: A, reverse: boolean): Iterable<R> {
     this.#waiters?.emit(...args);
     const nodes = this.#slots.nodes();

@@ -3,20 +3,12 @@ import { Signal } from "./signal.ts";
 import type { ConnectOptions } from "./signal_source.ts";
 import type { Connection, Slot } from "./slot.ts";
 
-/**
- * The arguments of an event that is declared as a tuple or a function.
- *
- * @internal
- */
+/** The arguments of an event that is declared as a tuple or a function. */
 export type EventArgs<E> = E extends (...args: infer A) => unknown ? A
   : E extends readonly unknown[] ? [...E]
   : never;
 
-/**
- * The result of an event that is declared as a tuple or a function.
- *
- * @internal
- */
+/** The result of an event that is declared as a tuple or a function. */
 export type EventResult<E> = E extends (...args: never) => infer R ? R : void;
 
 /**
@@ -49,7 +41,11 @@ export class SignalRegistry<Events> {
     return this.get(name);
   }
 
-  /** Clears the signal of that name, and forgets it. */
+  /**
+   * Clears the signal of that name, and forgets it.
+   *
+   * @throws {RangeError} If the name is not registered.
+   */
   unregister(name: keyof Events): void {
     this.get(name).clear();
     this.#signals.delete(name);
@@ -60,7 +56,11 @@ export class SignalRegistry<Events> {
     return this.#signals.has(name);
   }
 
-  /** The signal of that name. Throws a `RangeError` if there is none. */
+  /**
+   * The signal of that name.
+   *
+   * @throws {RangeError} If the name is not registered.
+   */
   get<K extends keyof Events>(
     name: K,
   ): Signal<EventArgs<Events[K]>, EventResult<Events[K]>> {
@@ -73,7 +73,11 @@ export class SignalRegistry<Events> {
     return signal as Signal<EventArgs<Events[K]>, EventResult<Events[K]>>;
   }
 
-  /** Connects a slot to the signal of that name. */
+  /**
+   * Connects a slot to the signal of that name.
+   *
+   * @throws {RangeError} If the name is not registered.
+   */
   connect<K extends keyof Events>(
     name: K,
     slot: Slot<EventArgs<Events[K]>, EventResult<Events[K]>>,
@@ -82,7 +86,11 @@ export class SignalRegistry<Events> {
     return this.get(name).connect(slot, options);
   }
 
-  /** Emits the signal of that name. */
+  /**
+   * Emits the signal of that name.
+   *
+   * @throws {RangeError} If the name is not registered.
+   */
   emit<K extends keyof Events>(
     name: K,
     ...args: EventArgs<Events[K]>

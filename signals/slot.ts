@@ -6,19 +6,13 @@ export type UntypedSlot = (...args: unknown[]) => unknown;
 /**
  * Marks a slot that must get `N` arguments. TypeScript lets any function take
  * fewer than it is given, which would displace the values of a bound one.
- *
- * @internal
  */
 export interface ArgumentCount<N> {
   /** Exists only in types. */
   readonly "~arguments"?: (count: N) => void;
 }
 
-/**
- * A function that may bear that mark; `N` is `number` if it does not.
- *
- * @internal
- */
+/** What an adaptor takes. `N` is `number` if it has no {@linkcode ArgumentCount}. */
 export type Wrapped<A extends unknown[], R, N> =
   & ((...args: A) => R)
   & ArgumentCount<N>;
@@ -36,7 +30,11 @@ export interface Connection extends Disposable {
   readonly connected: boolean;
   /** True while the slot is connected but emissions skip it. */
   readonly blocked: boolean;
-  /** Makes emissions skip the slot, or not. Returns the earlier state. */
+  /**
+   * Makes emissions skip the slot, or not. Returns the earlier state.
+   *
+   * @param [shouldBlock=true] False unblocks it.
+   */
   block(shouldBlock?: boolean): boolean;
   /** Lets emissions run the slot again. Returns the earlier state. */
   unblock(): boolean;

@@ -28,7 +28,11 @@ export class Trackable implements Disposable {
     return this.#disposed;
   }
 
-  /** Calls `callback` on disposal, or at once if that is already past. */
+  /**
+   * Calls `callback` on disposal, or at once if that is already past.
+   *
+   * @throws {TypeError} If `callback` is no function.
+   */
   addDestroyCallback(callback: () => void): Connection {
     const connection = this.#callbacks.connect(callback, { once: true });
     if (this.#disposed) this.notifyCallbacks();
@@ -37,8 +41,10 @@ export class Trackable implements Disposable {
 
   /**
    * Disconnects the tracking slots, then runs and removes the destroy
-   * callbacks, but leaves the object usable. If callbacks throw, the rest
-   * still run, and then the error (or an `AggregateError`) is thrown.
+   * callbacks, but leaves the object usable.
+   *
+   * @throws What a callback threw, or an `AggregateError` if several did. The
+   * other callbacks still run first.
    */
   notifyCallbacks(): void {
     disconnectDependents(this);

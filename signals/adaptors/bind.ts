@@ -1,12 +1,14 @@
 import type { Slot, UntypedSlot } from "../slot.ts";
 import { adapt } from "./_adapt.ts";
-import type { DropLast, Suffix, Values } from "./_types.ts";
+import type { DropLast, Suffix, Values } from "./types.ts";
 
 /**
  * Wraps a slot so that it gets `last` after the emitted arguments.
  *
  * The result fits only a signal with exactly the remaining arguments, since one
  * more would take the place of a bound value.
+ *
+ * @throws {TypeError} If `slot` is no function.
  *
  * @example Usage
  * ```ts

@@ -10,11 +10,15 @@ import type {
   Splice,
   Suffix,
   Values,
-} from "./_types.ts";
+} from "./types.ts";
 import { bind } from "./bind.ts";
 
 /**
  * Wraps a slot so that it gets `values` from the position `index` on.
+ *
+ * @throws {TypeError} If `slot` is no function.
+ * @throws {RangeError} Unless `index` is an integer from -1 up. The new slot
+ * throws one too if a call does not reach that position.
  *
  * @example Usage
  * ```ts

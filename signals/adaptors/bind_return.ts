@@ -1,9 +1,11 @@
 import type { UntypedSlot, Wrapped } from "../slot.ts";
 import { adapt } from "./_adapt.ts";
-import type { Adapted } from "./_types.ts";
+import type { Adapted } from "./types.ts";
 
 /**
  * Wraps a slot so that it returns a fixed value.
+ *
+ * @throws {TypeError} If `slot` is no function.
  *
  * @example Usage
  * ```ts

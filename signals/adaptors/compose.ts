@@ -1,9 +1,11 @@
 import type { Slot, UntypedSlot, Wrapped } from "../slot.ts";
 import { adapt } from "./_adapt.ts";
-import type { Adapted } from "./_types.ts";
+import type { Adapted } from "./types.ts";
 
 /**
  * Makes a slot that calls `setter` with the result of `getter`.
+ *
+ * @throws {TypeError} If an argument is no function.
  *
  * @example Usage
  * ```ts

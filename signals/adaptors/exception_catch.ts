@@ -1,10 +1,12 @@
 import type { UntypedSlot, Wrapped } from "../slot.ts";
 import { adapt } from "./_adapt.ts";
-import type { Adapted } from "./_types.ts";
+import type { Adapted } from "./types.ts";
 
 /**
  * Wraps a slot so that what it throws goes to `catcher`, whose result stands in.
  * A promise that it returns is a result like any other, even if it rejects.
+ *
+ * @throws {TypeError} If `slot` or `catcher` is no function.
  *
  * @example Usage
  * ```ts

@@ -1,9 +1,12 @@
 import type { UntypedSlot, Wrapped } from "../slot.ts";
 import { adapt, checkPosition, checkReaches } from "./_adapt.ts";
-import type { Adapted, Position, Splice } from "./_types.ts";
+import type { Adapted, Position, Splice } from "./types.ts";
 
 /**
  * Wraps a slot so that it takes one more argument at the end, and ignores it.
+ *
+ * @throws {TypeError} If `slot` is no function.
+ * @throws {RangeError} From the new slot, if it is called with no argument.
  *
  * @example Usage
  * ```ts
@@ -19,7 +22,13 @@ export function hide<P extends unknown[], R, N = number>(
   slot: Wrapped<P, R, N>,
   index?: -1,
 ): Adapted<[...P, unknown], R, N>;
-/** Wraps a slot so that it ignores the argument at the position `index`. */
+/**
+ * Wraps a slot so that it ignores the argument at the position `index`.
+ *
+ * @throws {TypeError} If `slot` is no function.
+ * @throws {RangeError} Unless `index` is an integer from -1 up. The new slot
+ * throws one too if a call does not reach that position.
+ */
 export function hide<P extends unknown[], R, I extends Position<P>, N = number>(
   slot: Wrapped<P, R, N>,
   index: I,

@@ -7,6 +7,8 @@ import { adapt } from "./_adapt.ts";
 /**
  * Makes a slot of an object's method. It tracks a `Trackable` object.
  *
+ * @throws {TypeError} If the property `name` is no function.
+ *
  * @example Usage
  * ```ts
  * import { assertEquals } from "@std/assert";

@@ -7,11 +7,13 @@ import type {
   Length,
   Prefix,
   Splice,
-} from "./_types.ts";
+} from "./types.ts";
 
 /**
  * Wraps a slot so that each argument first goes through its own converter.
  * Arguments past the last converter arrive unchanged.
+ *
+ * @throws {TypeError} If `slot` or a converter is no function.
  *
  * @example Usage
  * ```ts

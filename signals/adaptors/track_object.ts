@@ -1,10 +1,12 @@
 import type { UntypedSlot, Wrapped } from "../slot.ts";
 import { Trackable } from "../trackable.ts";
 import { adapt } from "./_adapt.ts";
-import type { Adapted } from "./_types.ts";
+import type { Adapted } from "./types.ts";
 
 /**
  * Wraps a slot so that disposing any of `objects` disconnects it.
+ *
+ * @throws {TypeError} If `slot` is no function, or an object no `Trackable`.
  *
  * @example Usage
  * ```ts

@@ -6,7 +6,11 @@ import { timeoutError } from "../../_internal/errors.ts";
 export interface SharedWaitOptions {
   /** Rejects the wait with its reason. A blocking wait cannot take one. */
   signal?: AbortSignal;
-  /** Milliseconds until a `TimeoutError`. No limit unless set. */
+  /**
+   * Milliseconds until a `TimeoutError`.
+   *
+   * @default {Infinity}
+   */
   timeout?: number;
 }
 

@@ -36,7 +36,13 @@ const ACTION = "wait for the condition";
 export class Condition {
   readonly #shared: SharedCells;
 
-  /** Makes a new condition, or joins the one that `buffer` came from. */
+  /**
+   * Makes a new condition, or joins the one that `buffer` came from.
+   *
+   * @throws {TypeError} If the buffer is no `SharedArrayBuffer`, or is too
+   * small.
+   * @throws {Error} In a browser page that is not cross-origin isolated.
+   */
   constructor(buffer?: SharedArrayBuffer) {
     this.#shared = new SharedCells("Condition", 2, buffer);
   }
@@ -49,6 +55,10 @@ export class Condition {
   /**
    * Unlocks `mutex`, waits to be notified, and locks it again, even on failure.
    * It may also wake without cause, so check the state in a loop.
+   *
+   * @throws {DOMException} A `TimeoutError` after `timeout`. If `signal`
+   * aborts, it rejects with that reason.
+   * @throws {Error} Unless `mutex` holds the lock.
    */
   async wait(mutex: Mutex, options?: SharedWaitOptions): Promise<void> {
     options?.signal?.throwIfAborted();
@@ -63,7 +73,12 @@ export class Condition {
     }
   }
 
-  /** As {@linkcode Condition.wait}, but blocks this thread. */
+  /**
+   * As {@linkcode Condition.wait}, but blocks this thread.
+   *
+   * @throws {DOMException} A `TimeoutError` after `timeout`.
+   * @throws {Error} Unless `mutex` holds the lock.
+   */
   waitSync(mutex: Mutex, options?: Pick<SharedWaitOptions, "timeout">): void {
     const ticket = this.#enter(mutex, options?.timeout);
     try {

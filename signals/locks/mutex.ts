@@ -26,7 +26,13 @@ export class Mutex {
   readonly #shared: SharedCells;
   #held = false;
 
-  /** Makes a new mutex, or joins the one that `buffer` came from. */
+  /**
+   * Makes a new mutex, or joins the one that `buffer` came from.
+   *
+   * @throws {TypeError} If the buffer is no `SharedArrayBuffer`, or is too
+   * small.
+   * @throws {Error} In a browser page that is not cross-origin isolated.
+   */
   constructor(buffer?: SharedArrayBuffer) {
     this.#shared = new SharedCells("Mutex", 1, buffer);
   }
@@ -36,13 +42,23 @@ export class Mutex {
     return this.#shared.buffer;
   }
 
-  /** Waits for the lock. Dispose of the result, or call `unlock()`. */
+  /**
+   * Waits for the lock. Dispose of the result, or call `unlock()`.
+   *
+   * @throws {DOMException} A `TimeoutError` after `timeout`. If `signal`
+   * aborts, it rejects with that reason.
+   */
   async lock(options?: SharedWaitOptions): Promise<Disposable> {
     await this.#shared.until("lock the mutex", this.#attempt, options);
     return guard(() => this.unlock());
   }
 
-  /** As {@linkcode Mutex.lock}, but blocks this thread. */
+  /**
+   * As {@linkcode Mutex.lock}, but blocks this thread.
+   *
+   * @throws {DOMException} A `TimeoutError` after `timeout`.
+   * @throws {Error} If this object holds the lock and there is no `timeout`.
+   */
   lockSync(options?: Pick<SharedWaitOptions, "timeout">): Disposable {
     const timeout = options?.timeout ?? Infinity;
     if (this.#held && timeout === Infinity) {
@@ -61,7 +77,11 @@ export class Mutex {
     return before === FREE;
   }
 
-  /** Gives the lock up. Throws unless it was taken through this object. */
+  /**
+   * Gives the lock up.
+   *
+   * @throws {Error} Unless the lock was taken through this object.
+   */
   unlock(): void {
     if (!this.#held) {
       throw new Error("Cannot unlock the mutex: this object does not hold it");

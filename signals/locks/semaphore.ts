@@ -21,7 +21,15 @@ const MAX_PERMITS = 2 ** 31 - 1;
 export class Semaphore {
   readonly #shared: SharedCells;
 
-  /** Makes one with that many permits, or joins the one a buffer came from. */
+  /**
+   * Makes one with that many permits, or joins the one a buffer came from.
+   *
+   * @param [init=0] The permits, or the `buffer` of another semaphore.
+   * @throws {RangeError} Unless the permits are an integer from 0 to 2^31 - 1.
+   * @throws {TypeError} If the buffer is no `SharedArrayBuffer`, or is too
+   * small.
+   * @throws {Error} In a browser page that is not cross-origin isolated.
+   */
   constructor(init: number | SharedArrayBuffer = 0) {
     const isNew = typeof init === "number";
     this.#shared = new SharedCells("Semaphore", 1, isNew ? undefined : init);
@@ -38,13 +46,22 @@ export class Semaphore {
     return Atomics.load(this.#shared.cells, 0);
   }
 
-  /** Waits for a permit and takes it. Disposing of the result releases it. */
+  /**
+   * Waits for a permit and takes it. Disposing of the result releases it.
+   *
+   * @throws {DOMException} A `TimeoutError` after `timeout`. If `signal`
+   * aborts, it rejects with that reason.
+   */
   async acquire(options?: SharedWaitOptions): Promise<Disposable> {
     await this.#shared.until("acquire a permit", this.#attempt, options);
     return guard(() => this.release());
   }
 
-  /** As {@linkcode Semaphore.acquire}, but blocks this thread. */
+  /**
+   * As {@linkcode Semaphore.acquire}, but blocks this thread.
+   *
+   * @throws {DOMException} A `TimeoutError` after `timeout`.
+   */
   acquireSync(options?: Pick<SharedWaitOptions, "timeout">): Disposable {
     this.#shared.untilSync("acquire a permit", this.#attempt, options?.timeout);
     return guard(() => this.release());
@@ -58,7 +75,13 @@ export class Semaphore {
     return false;
   }
 
-  /** Adds permits, up to 2^31 - 1 in all. */
+  /**
+   * Adds permits.
+   *
+   * @param [count=1] How many to add.
+   * @throws {RangeError} If `count` is no whole number, or would make more than
+   * 2^31 - 1 in all.
+   */
   release(count = 1): void {
     this.#add("release permits", count);
     this.#shared.wake();

@@ -42,7 +42,14 @@ export class Tunnel<Remote = Record<string, (...args: unknown[]) => unknown>>
   readonly #syncTimeout: number;
   #lastId = 0;
 
-  /** Starts listening on `port`, which stays free for other messages. */
+  /**
+   * Starts listening on `port`, which stays free for other messages.
+   *
+   * @throws {TypeError} If `port` is no worker or port, or `handlers` no
+   * object.
+   * @throws {RangeError} Unless `syncTimeout` is from 0 to 2^31 - 1, or
+   * `Infinity`.
+   */
   constructor(port: TunnelPort, options: TunnelOptions = {}) {
     const { handlers = {}, syncTimeout = 5000 } = options;
     checkTimeout("syncTimeout", syncTimeout);
@@ -73,7 +80,13 @@ export class Tunnel<Remote = Record<string, (...args: unknown[]) => unknown>>
     return this.#session.onError;
   }
 
-  /** Runs a handler at the other end, with no reply. It leaves at once. */
+  /**
+   * Runs a handler at the other end, with no reply. It leaves at once.
+   *
+   * @throws {Error} If the tunnel is closed.
+   * @throws {DOMException} A `DataCloneError` if a value cannot be cloned.
+   * @throws {RangeError} If 1,000,000 calls already wait for `ready`.
+   */
   send<K extends HandlerName<Remote>>(
     name: K,
     ...args: HandlerArgs<Remote[K]>
@@ -81,7 +94,15 @@ export class Tunnel<Remote = Record<string, (...args: unknown[]) => unknown>>
     this.#send(name, args);
   }
 
-  /** Runs a handler at the other end, and resolves with its result. */
+  /**
+   * Runs a handler at the other end, and resolves with its result.
+   *
+   * @throws What the handler threw, or a `TypeError` if there is none of that
+   * name.
+   * @throws {Error} If the tunnel closes before the reply comes.
+   * @throws {DOMException} A `DataCloneError` if a value cannot be cloned.
+   * @throws {RangeError} If 1,000,000 calls already wait for `ready`.
+   */
   call<K extends HandlerName<Remote>>(
     name: K,
     ...args: HandlerArgs<Remote[K]>
@@ -89,7 +110,15 @@ export class Tunnel<Remote = Record<string, (...args: unknown[]) => unknown>>
     return this.#call(name, args);
   }
 
-  /** As `call`, but blocks this thread for up to `syncTimeout`. */
+  /**
+   * As `call`, but blocks this thread for up to `syncTimeout`.
+   *
+   * @throws What the handler threw, or a `TypeError` if there is none of that
+   * name.
+   * @throws {Error} Before `ready`, after closing, and in a browser.
+   * @throws {DOMException} A `TimeoutError` after `syncTimeout`, or a
+   * `DataCloneError` if a value cannot be cloned.
+   */
   callSync<K extends HandlerName<Remote>>(
     name: K,
     ...args: HandlerArgs<Remote[K]>

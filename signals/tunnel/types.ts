@@ -6,9 +6,17 @@ export interface TunnelPort {
 
 /** Options of a `Tunnel`. */
 export interface TunnelOptions {
-  /** The object whose methods the other end may call. */
+  /**
+   * The object whose methods the other end may call.
+   *
+   * @default {{}}
+   */
   handlers?: object;
-  /** The longest that `callSync` blocks, in milliseconds. 5,000 unless set. */
+  /**
+   * The longest that `callSync` blocks, in milliseconds.
+   *
+   * @default {5000}
+   */
   syncTimeout?: number;
 }
 
@@ -22,23 +30,33 @@ export interface TunnelCallOptions {
 
 /** The calls of a `Tunnel` that do not block. */
 export interface TunnelCaller<Remote> {
-  /** Runs a handler at the other end, with no reply. */
+  /**
+   * Runs a handler at the other end, with no reply.
+   *
+   * @throws {Error} If the tunnel is closed.
+   * @throws {DOMException} A `DataCloneError` if a value cannot be cloned.
+   * @throws {RangeError} If 1,000,000 calls already wait for `ready`.
+   */
   send<K extends HandlerName<Remote>>(
     name: K,
     ...args: HandlerArgs<Remote[K]>
   ): void;
-  /** Runs a handler at the other end, and resolves with its result. */
+  /**
+   * Runs a handler at the other end, and resolves with its result.
+   *
+   * @throws What the handler threw, or a `TypeError` if there is none of that
+   * name.
+   * @throws {Error} If the tunnel closes before the reply comes.
+   * @throws {DOMException} A `DataCloneError` if a value cannot be cloned.
+   * @throws {RangeError} If 1,000,000 calls already wait for `ready`.
+   */
   call<K extends HandlerName<Remote>>(
     name: K,
     ...args: HandlerArgs<Remote[K]>
   ): Promise<HandlerResult<Remote[K]>>;
 }
 
-/**
- * The names of the methods of `Remote`.
- *
- * @internal
- */
+/** The names of the methods of `Remote`. */
 export type HandlerName<Remote> =
   & keyof Remote
   & string
@@ -47,19 +65,11 @@ export type HandlerName<Remote> =
       : never;
   }[keyof Remote];
 
-/**
- * The arguments of a handler.
- *
- * @internal
- */
+/** The arguments of a handler. */
 export type HandlerArgs<F> = F extends (...args: infer A) => unknown ? A
   : never;
 
-/**
- * What a handler gives its caller.
- *
- * @internal
- */
+/** What a handler gives its caller. */
 export type HandlerResult<F> = F extends (...args: never) => infer R
   ? Awaited<R>
   : never;
