@@ -5,8 +5,6 @@ import type { WriteOptions } from "../core/endpoint_options.ts";
 import type { Handle } from "../os/common/_port.ts";
 import type { AccessMode } from "../os/common/descriptor_types.ts";
 
-type Input = Data | Uint8Array | null;
-
 /**
  * The base of the endpoints on something that the operating system has opened:
  * a serial port, a FIFO, a descriptor or a message queue. For a transport of
@@ -27,7 +25,7 @@ export abstract class DescriptorEndpoint extends Endpoint {
    * @ignore
    * @internal
    */
-  protected handle!: Handle<Input>;
+  protected handle!: Handle<Data | Uint8Array>;
   /**
    * The directions in which it works.
    *
@@ -57,7 +55,7 @@ export abstract class DescriptorEndpoint extends Endpoint {
   }
 
   /** @internal */
-  protected receive(): Input | Promise<Input> {
+  protected receive(): ReturnType<Handle<Data | Uint8Array>["read"]> {
     return this.access === "write" ? null : this.handle.read();
   }
 

@@ -27,23 +27,15 @@ export interface Pipe extends AsyncDisposable {
 export function openPipe(
   options: Omit<EndpointOptions, "reconnect"> = {},
 ): Pipe {
-  const [reader, writer] = onBehalfOf("a new pipe", "open", () => {
-    const ends = createPipe();
-    try {
-      return ends.map((fd) =>
-        new FdEndpoint({ ...options, fd, closeFd: true })
-      );
-    } catch (error) {
-      ends.forEach(close);
-      throw error;
-    }
-  }) as [FdEndpoint, FdEndpoint];
-  return {
-    reader,
-    writer,
-    async [Symbol.asyncDispose](): Promise<void> {
+  return onBehalfOf("a new pipe", "open", () => {
+    using undo = new DisposableStack();
+    const [reader, writer] = createPipe().map((fd) => undo.adopt(fd, close))
+      .map((fd) => new FdEndpoint({ ...options, fd, closeFd: true }));
+    undo.move();
+    async function dispose(): Promise<void> {
       await using _reader = reader;
       await using _writer = writer;
-    },
-  };
+    }
+    return { reader: reader!, writer: writer!, [Symbol.asyncDispose]: dispose };
+  });
 }

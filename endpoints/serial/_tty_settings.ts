@@ -4,11 +4,9 @@ import {
   checkChoice,
   checkInteger,
 } from "../../_internal/checks.ts";
-import type {
-  OutputSignals,
-  Rs485Options,
-  TtySettings,
-} from "../os/common/serial_types.ts";
+import type * as serial from "../os/common/serial_types.ts";
+
+type TtySettings = serial.TtySettings;
 
 /** The kernel cuts a longer RS-485 delay to this many milliseconds. */
 const MAX_RS485_DELAY = 100;
@@ -22,27 +20,19 @@ export const DEFAULT_SETTINGS: Omit<TtySettings, "baudRate"> = {
   hangUpOnClose: true,
 };
 
-const SETTING_NAMES = [
-  "baudRate",
-  "dataBits",
-  "parity",
-  "stopBits",
-  "flowControl",
-  "hangUpOnClose",
-  "lowLatency",
-  "rs485",
-] as const;
+const SETTING_NAMES = ["baudRate", ...Object.keys(DEFAULT_SETTINGS)]
+  .concat("lowLatency", "rs485") as (keyof TtySettings)[];
 
 const SIGNAL_NAMES = ["dataTerminalReady", "requestToSend", "break"];
 
 /** A misspelt name would otherwise change nothing, and say nothing. */
 export function checkSettingNames(changes: Partial<TtySettings>): void {
   for (const name of Object.keys(changes)) {
-    checkChoice<string>("setting", name, [...SETTING_NAMES]);
+    checkChoice<string>("setting", name, SETTING_NAMES);
   }
 }
 
-export function checkSignals(signals: OutputSignals): void {
+export function checkSignals(signals: serial.OutputSignals): void {
   for (const name of Object.keys(signals)) {
     checkChoice("signal", name, SIGNAL_NAMES);
   }
@@ -70,7 +60,7 @@ export function mergeSettings(
   return Object.freeze(settings);
 }
 
-function checkRs485(options: Rs485Options): Rs485Options {
+function checkRs485(options: serial.Rs485Options): serial.Rs485Options {
   const { delayBeforeSend = 0, delayAfterSend = 0 } = options;
   const { rtsOnSend, receiveWhileSending, terminateBus } = options;
   checkInteger("delayBeforeSend", delayBeforeSend, 0, MAX_RS485_DELAY);

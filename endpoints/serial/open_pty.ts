@@ -45,7 +45,7 @@ export interface Pty extends AsyncDisposable {
 export function openPty(options: Omit<EndpointOptions, "reconnect"> = {}): Pty {
   return onBehalfOf("a new pty", "open", () => {
     using undo = new DisposableStack();
-    const fd = undo.adopt(os.openPtyMaster(), os.close);
+    const fd = undo.adopt(os.open("/dev/ptmx", "read-write"), os.close);
     const path = os.unlockPty(fd);
     const keeper = undo.adopt(os.open(path, "read-write"), os.close);
     // It is raw from the start, so that early data is not echoed.

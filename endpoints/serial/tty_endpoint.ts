@@ -107,26 +107,26 @@ export class TtyEndpoint extends DescriptorEndpoint {
     const { break: inBreak } = signals;
     await this.#ask((port) => port.setModemLines(signals), options);
     if (inBreak === undefined) return;
-    await this.#inTurn(async (port, signal) => {
-      if (inBreak) await this.#drain(port, signal);
-      port.setBreak(inBreak);
+    await this.#inTurn(async (signal) => {
+      if (inBreak) await this.#drain(signal);
+      this.handle.setBreak(inBreak);
     }, options);
   }
 
   /** Holds the line in a break, after earlier writes and before later ones. */
   async sendBreak(options: BreakOptions = {}): Promise<void> {
     const duration = checkDelay("duration", options.duration ?? 250);
-    await this.#inTurn(async (port, signal) => {
-      await this.#drain(port, signal);
-      port.setBreak(true);
+    await this.#inTurn(async (signal) => {
+      await this.#drain(signal);
+      this.handle.setBreak(true);
       await sleep(duration, signal).catch(ignore);
-      port.setBreak(false);
+      this.handle.setBreak(false);
     }, options);
   }
 
   /** Resolves once the earlier writes have left the wire. Later ones wait. */
   drain(options?: AbortOptions): Promise<void> {
-    return this.#inTurn((port, signal) => this.#drain(port, signal), options);
+    return this.#inTurn((signal) => this.#drain(signal), options);
   }
 
   /** Drops unread input and unsent output, or just the one that is named. */
@@ -195,7 +195,8 @@ export class TtyEndpoint extends DescriptorEndpoint {
    * Waits until the last bit has left. The system's own wait cannot be
    * cancelled, so it is left only the few bytes in the hardware.
    */
-  async #drain(port: SerialPort, signal: AbortSignal): Promise<void> {
+  async #drain(signal: AbortSignal): Promise<void> {
+    const port = this.handle;
     for (let before = Infinity;;) {
       const { output } = port.getQueueSizes();
       if (output < before) this[SERVICES].progressed();
@@ -227,13 +228,10 @@ export class TtyEndpoint extends DescriptorEndpoint {
   }
 
   async #inTurn(
-    action: (port: SerialPort, signal: AbortSignal) => void | Promise<void>,
+    action: (signal: AbortSignal) => Promise<void>,
     options?: AbortOptions,
   ): Promise<void> {
-    const { error } = await this[SERVICES].inTurn(
-      (signal) => action(this.handle, signal),
-      options?.signal,
-    );
+    const { error } = await this[SERVICES].inTurn(action, options?.signal);
     if (error) throw explain(this, "write", error);
   }
 }

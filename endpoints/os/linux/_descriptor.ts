@@ -4,6 +4,8 @@ import { close, read } from "./_io.ts";
 import { FAILED, HUNG_UP, pollNow, READABLE, WRITABLE } from "./_poller.ts";
 import { ReadinessLoop } from "./_readiness_loop.ts";
 
+const GONE = "the other end hung up";
+
 /** The calls for one kind of file. They give undefined where they would wait. */
 export interface Transfer<Input = Uint8Array> {
   read(fd: number): Input | null | undefined;
@@ -57,25 +59,13 @@ export class Descriptor<Input = Uint8Array> implements Handle<Input> {
 
   /** Tries now, and again whenever there may be input, until it succeeds. */
   read(): Input | null | Promise<Input | null> {
-    const attempt = this.#transfer.read;
-    const result = attempt(this.fd);
-    if (result !== undefined) return result;
-    return new Promise((resolve, reject) => {
-      this.#reader = { attempt, resolve, reject };
-      this.#request();
-    });
+    return this.#try(READABLE, this.#transfer.read);
   }
 
   /** Tries now, and again whenever there may be room, until it succeeds. */
   write(bytes: Uint8Array, priority: number): number | Promise<number> {
-    const attempt = (fd: number): number | undefined =>
-      this.#transfer.write(fd, bytes, priority);
-    const result = attempt(this.fd);
-    if (result !== undefined) return result;
-    return new Promise((resolve, reject) => {
-      this.#writer = { attempt, resolve, reject };
-      this.#request();
-    });
+    const { write } = this.#transfer;
+    return this.#try(WRITABLE, (fd) => write(fd, bytes, priority));
   }
 
   /**
@@ -117,6 +107,16 @@ export class Descriptor<Input = Uint8Array> implements Handle<Input> {
     }
   }
 
+  #try<T>(event: number, attempt: Waiter<T>["attempt"]): T | Promise<T> {
+    const result = attempt(this.fd);
+    if (result !== undefined) return result;
+    return new Promise<T>((resolve, reject) => {
+      if (event === READABLE) this.#reader = { attempt, resolve, reject };
+      else this.#writer = { attempt, resolve, reject };
+      this.#request();
+    });
+  }
+
   get #awaitedEvents(): number {
     return (this.#reader && this.#readWanted ? READABLE : 0) |
       (this.#writer ? WRITABLE : 0);
@@ -132,11 +132,8 @@ export class Descriptor<Input = Uint8Array> implements Handle<Input> {
       this.#reader = this.#retry(this.#reader);
     }
     if (ended || events & WRITABLE) this.#writer = this.#retry(this.#writer);
-    if (ended && this.#writer) {
-      // No room will come, and the hang-up would be reported again at once.
-      this.#writer.reject(new SystemError("EPIPE", "the other end hung up"));
-      this.#writer = undefined;
-    }
+    // No room will come, and the hang-up would be reported again at once.
+    if (ended && this.#writer) this.cancelWrite(new SystemError("EPIPE", GONE));
     if (this.#awaitedEvents !== 0) this.#request();
   }
 

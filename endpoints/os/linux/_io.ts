@@ -37,23 +37,16 @@ export function close(fd: number): void {
   libc().close(fd);
 }
 
-/** For a device whose driver may wait in `close`. */
-export async function closeOnThread(fd: number): Promise<void> {
-  await libc().closeOnThread(fd);
-}
-
 /** The count read, or undefined if nothing is there yet. */
 export function read(fd: number, target: Uint8Array): number | undefined {
-  return checkReady(
-    libc().read(fd, target as BufferSource, BigInt(target.length)),
-  );
+  const size = BigInt(target.length);
+  return checkReady(libc().read(fd, target as BufferSource, size));
 }
 
 /** The count written, or undefined if there is no room yet. */
 export function write(fd: number, bytes: Uint8Array): number | undefined {
-  return checkReady(
-    libc().write(fd, bytes as BufferSource, BigInt(bytes.length)),
-  );
+  const size = BigInt(bytes.length);
+  return checkReady(libc().write(fd, bytes as BufferSource, size));
 }
 
 /** The copy is never one of the three standard descriptors. */

@@ -1,9 +1,6 @@
 /** System calls on POSIX message queues, which Linux makes descriptors. */
 import { clarify, SystemError } from "../common/_system_error.ts";
-import type {
-  AccessMode,
-  MessageQueueAttributes,
-} from "../common/descriptor_types.ts";
+import type * as types from "../common/descriptor_types.ts";
 import { openFlags } from "./_io.ts";
 import { check, checkReady, cString, libc } from "./_libc.ts";
 
@@ -32,7 +29,7 @@ export interface QueueCreation {
 
 export function openQueue(
   name: string,
-  mode: AccessMode,
+  mode: types.AccessMode,
   creation?: QueueCreation,
 ): number {
   const { permissions = 0, maxMessages, maxMessageSize } = creation ?? {};
@@ -59,7 +56,7 @@ export function unlinkQueue(name: string): void {
   check(libc().mq_unlink(cString(name)));
 }
 
-export function queueAttributes(fd: number): MessageQueueAttributes {
+export function queueAttributes(fd: number): types.MessageQueueAttributes {
   const attributes = new BigInt64Array(MQ_ATTR_LONGS);
   check(libc().mq_getattr(fd, attributes));
   return {

@@ -11,8 +11,8 @@ export type Snapshot = ReturnType<typeof snapshot>;
 export function snapshot(
   fd: number,
 ): { termios: line.Termios; lowLatency: boolean; rs485: Rs485Options | false } {
-  const termios = line.getTermios(fd);
-  return { termios, lowLatency: lowLatencyOf(fd), rs485: rs485Of(fd) };
+  const [lowLatency, rs485] = [tty.getLowLatency(fd), tty.getRs485(fd)];
+  return { termios: line.getTermios(fd), lowLatency, rs485 };
 }
 
 /** Does what it can, since the device may be gone. */
@@ -43,27 +43,19 @@ export function applySettings(fd: number, settings: TtySettings): number {
 }
 
 function applyLowLatency(fd: number, wanted: boolean): void {
-  if (lowLatencyOf(fd) === wanted) return;
+  if (tty.getLowLatency(fd) === wanted) return;
   attempt(() => tty.setLowLatency(fd, wanted));
-  if (lowLatencyOf(fd) !== wanted) refuse([`lowLatency ${wanted}`]);
+  if (tty.getLowLatency(fd) !== wanted) refuse([`lowLatency ${wanted}`]);
 }
 
 function applyRs485(fd: number, wanted: Rs485Options | false): void {
-  if (!wanted && !rs485Of(fd)) return;
+  if (!wanted && !tty.getRs485(fd)) return;
   attempt(() => tty.setRs485(fd, wanted));
-  const actual = rs485Of(fd);
+  const actual = tty.getRs485(fd);
   if (wanted && actual) {
     const names = differences(wanted, actual);
     refuse(names.map((name) => `rs485.${name} ${wanted[name]}`));
   } else if (wanted || actual) {
     refuse([`rs485 ${Boolean(wanted)}`]);
   }
-}
-
-function lowLatencyOf(fd: number): boolean {
-  return attempt(() => tty.getLowLatency(fd)) ?? false;
-}
-
-function rs485Of(fd: number): Rs485Options | false {
-  return attempt(() => tty.getRs485(fd)) ?? false;
 }

@@ -4,7 +4,8 @@ import { attempt, clarify, SystemError } from "../common/_system_error.ts";
 import type * as serial from "../common/serial_types.ts";
 import { Descriptor, readChunk } from "./_descriptor.ts";
 import { groupWithAccess } from "./_files.ts";
-import { closeOnThread, open, tryLock, unlock, write } from "./_io.ts";
+import { open, tryLock, unlock, write } from "./_io.ts";
+import { libc } from "./_libc.ts";
 import { applySettings, restore, type Snapshot, snapshot } from "./_setup.ts";
 import { hangsUp, withHangUp } from "./_termios.ts";
 import * as tty from "./_tty.ts";
@@ -16,7 +17,11 @@ const NO_COUNTS = "its driver does not count errors";
 
 export async function openPort(request: port.PortRequest): Promise<Terminal> {
   const terminal = new Terminal(() => openDevice(request.path), {
-    read: (fd) => orLost(() => readTerminal(fd)),
+    read(fd): Uint8Array | undefined {
+      const chunk = orLost(() => readChunk(fd));
+      if (chunk === null) throw port.disconnected();
+      return chunk;
+    },
     write: (fd, bytes) => orLost(() => write(fd, bytes)),
     idleHangUp: () => request.onLost(port.disconnected()),
   });
@@ -88,14 +93,14 @@ class Terminal extends Descriptor implements port.SerialPort {
 
   /** `tcdrain` cannot be cancelled, so callers share the one that is running. */
   drain(): Promise<boolean> {
-    return this.#draining ??= tty.waitUntilSent(this.fd)
+    return this.#draining ??= libc().tcdrain(this.fd).then((code) => !code)
       .finally(() => this.#draining = undefined);
   }
 
-  protected override release(fd: number): Promise<void> {
+  protected override async release(fd: number): Promise<void> {
     if (this.#earlier) this.#giveBack(fd, this.#earlier);
     // A driver may wait in close() for its hardware to finish sending.
-    return closeOnThread(fd);
+    await libc().closeOnThread(fd);
   }
 
   #control<T>(call: (fd: number) => T, reasons = {}): T {
@@ -136,12 +141,6 @@ function openDevice(path: string): number {
         `permission denied (add your user to the "${group}" group)`;
     },
   }, () => open(path, "read-write"));
-}
-
-function readTerminal(fd: number): Uint8Array | undefined {
-  const chunk = readChunk(fd);
-  if (chunk === null) throw port.disconnected();
-  return chunk;
 }
 
 /** After a hang-up, a terminal answers most calls with EIO. */

@@ -1,6 +1,6 @@
 /** Terminal controls other than the line settings. */
+import { attempt } from "../common/_system_error.ts";
 import type * as serial from "../common/serial_types.ts";
-import { open } from "./_io.ts";
 import { check, libc } from "./_libc.ts";
 
 // <asm-generic/ioctls.h>
@@ -59,10 +59,6 @@ function set(fd: number, request: bigint, words: ArrayLike<number>): void {
   check(libc().ioctl(fd, request, Uint32Array.from(words)));
 }
 
-export function openPtyMaster(): number {
-  return open("/dev/ptmx", "read-write");
-}
-
 /** Lets the master's other side be opened, and gives its path. */
 export function unlockPty(master: number): string {
   set(master, TIOCSPTLCK, [0]);
@@ -108,28 +104,15 @@ export function discardQueue(fd: number, queue: keyof serial.QueueSizes): void {
   check(libc().ioctlValue(fd, TCFLSH, queue === "input" ? TCIFLUSH : TCOFLUSH));
 }
 
-/**
- * Waits, on another thread, until the hardware has sent its last bit. False if
- * that failed or a process signal cut it short.
- */
-export async function waitUntilSent(fd: number): Promise<boolean> {
-  return await libc().tcdrain(fd) === 0;
-}
-
 export function getErrorCounts(fd: number): serial.ErrorCounts {
-  const counts = get(fd, TIOCGICOUNT, ICOUNTER_WORDS).subarray(ICOUNTER_FRAME);
-  return {
-    framing: counts[0]!,
-    overrun: counts[1]!,
-    parity: counts[2]!,
-    break: counts[3]!,
-    bufferOverrun: counts[4]!,
-  };
+  const [framing = 0, overrun = 0, parity = 0, breaks = 0, bufferOverrun = 0] =
+    get(fd, TIOCGICOUNT, ICOUNTER_WORDS).subarray(ICOUNTER_FRAME);
+  return { framing, overrun, parity, break: breaks, bufferOverrun };
 }
 
 export function getLowLatency(fd: number): boolean {
-  const serial = get(fd, TIOCGSERIAL, SERIAL_STRUCT_WORDS);
-  return (serial[SERIAL_FLAGS]! & ASYNC_LOW_LATENCY) !== 0;
+  const serial = attempt(() => get(fd, TIOCGSERIAL, SERIAL_STRUCT_WORDS));
+  return ((serial?.[SERIAL_FLAGS] ?? 0) & ASYNC_LOW_LATENCY) !== 0;
 }
 
 export function setLowLatency(fd: number, on: boolean): void {
@@ -140,7 +123,8 @@ export function setLowLatency(fd: number, on: boolean): void {
 }
 
 export function getRs485(fd: number): Required<serial.Rs485Options> | false {
-  const [flags = 0, before = 0, after = 0] = get(fd, TIOCGRS485, RS485_WORDS);
+  const [flags = 0, before = 0, after = 0] =
+    attempt(() => get(fd, TIOCGRS485, RS485_WORDS)) ?? [];
   return (flags & SER_RS485_ENABLED) !== 0 && {
     rtsOnSend: (flags & SER_RS485_RTS_ON_SEND) !== 0,
     receiveWhileSending: (flags & SER_RS485_RX_DURING_TX) !== 0,
