@@ -3,13 +3,11 @@
  *
  * @module
  */
-export { optional, variant } from "./_choice_fields.ts";
-export {
-  checksum,
-  constant,
-  enumeration,
-  flag,
-  padding,
-} from "./_marker_fields.ts";
-export { bigInt, bigUint, float, int, uint } from "./_number_fields.ts";
-export { array, bytes, text } from "./_repeated_fields.ts";
+export { array } from "./fields/array.ts";
+export { checksum } from "./fields/checksum.ts";
+export { constant, enumeration, flag } from "./fields/markers.ts";
+export { bigInt, bigUint, float, int, uint } from "./fields/numbers.ts";
+export { optional } from "./fields/optional.ts";
+export { padding } from "./fields/padding.ts";
+export { bytes, text } from "./fields/runs.ts";
+export { variant } from "./fields/variant.ts";

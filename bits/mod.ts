@@ -11,20 +11,19 @@
  *
  * @module
  */
-export * from "./bit_buffer.ts";
-export * from "./bit_buffer_options.ts";
-export * from "./bit_cursor_options.ts";
-export * from "./bit_order.ts";
-export * from "./bit_reader.ts";
-export * from "./bit_writer.ts";
-export * from "./crc.ts";
-export * from "./crc_preset.ts";
-export * from "./layout_description.ts";
+export type { BitCursorOptions } from "./buffer/_cursor.ts";
+export * from "./buffer/bit_buffer.ts";
+export * from "./buffer/bit_order.ts";
+export * from "./buffer/bit_reader.ts";
+export * from "./buffer/bit_writer.ts";
+export type { CrcParameters, CrcPreset } from "./checksums/_crc_presets.ts";
+export * from "./checksums/crc.ts";
 export * as field from "./field.ts";
-export * from "./field_options.ts";
-export * from "./layout.ts";
-export * from "./layout_error.ts";
-export * from "./layout_types.ts";
+export * from "./fields/options.ts";
+export * from "./fields/types.ts";
+export * from "./layout/description.ts";
+export * from "./layout/layout.ts";
+export * from "./layout/layout_error.ts";
 export type {
   ArgumentCount,
   Connection,

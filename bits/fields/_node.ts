@@ -1,0 +1,112 @@
+/** What every kind of field does, and how the `Field` of a user becomes one. */
+import { show } from "../../_internal/show.ts";
+import { readBigUint } from "../buffer/_access.ts";
+import { checkBitOrder, checkInteger } from "../buffer/_checks.ts";
+import type { GeneratesDecoder } from "../codegen/_generate_decoder.ts";
+import type { GeneratesEncoder } from "../codegen/_generate_encoder.ts";
+import type { Decodes } from "../interpreter/_decoder.ts";
+import type { Encodes } from "../interpreter/_encoder.ts";
+import type { FieldOptions } from "./options.ts";
+
+// What the methods of a node take.
+export type { DecoderGenerator, Result } from "../codegen/_generate_decoder.ts";
+export type { Draft, EncoderGenerator } from "../codegen/_generate_encoder.ts";
+export type { Block } from "../codegen/_generator.ts";
+export type { Place } from "../codegen/_place.ts";
+export type { Decoder, Scope } from "../interpreter/_decoder.ts";
+export type { Encoder, Frame } from "../interpreter/_encoder.ts";
+
+/** What a field can be to a later one. */
+export type Use = "count" | "tag" | "flag";
+
+/** A field in its place. Each kind is one class. */
+export interface Node
+  extends Decodes, Encodes, GeneratesDecoder, GeneratesEncoder {
+  /** The nodes inside it. */
+  parts?: Node[];
+  /** The order of its bits, if it has bits of its own. */
+  lsb?: boolean;
+  uses?: Use[];
+  /** It may decode to no value, and then its layout has no such key. */
+  mayBeAbsent?: boolean;
+  /** The value that it decodes to where a variant's case has this key. */
+  tagValue?(key: string): unknown;
+}
+
+/** A field of a layout. */
+export interface Member {
+  name: string;
+  node: Node;
+  at: number | undefined;
+  /** The bits that a `rest` inside it leaves for the members after it. */
+  tail: number;
+  /** A later field takes its count from this one. */
+  counts: boolean;
+  /** A later variant or optional depends on this one. */
+  selects: boolean;
+}
+
+/** The layout that a field is being placed in. */
+export interface Site {
+  /** The member that the field is, or is a part of. */
+  name: string;
+  lsb: boolean;
+  /** Finds the earlier field that a count, a variant or an optional names. */
+  find(name: string, use: Use): Member;
+}
+
+export interface Declaration {
+  at: number | undefined;
+  build(site: Site): Node;
+}
+
+const declarations = new WeakMap<object, Declaration>();
+
+/** Makes `field` usable in a layout. Its type is the caller's to state. */
+export function declare<F>(
+  { at }: { at?: number },
+  build: Declaration["build"],
+  field: object = {},
+): F {
+  if (at !== undefined) checkInteger("at", at);
+  declarations.set(field, { at, build });
+  return field as F;
+}
+
+export function declarationOf(field: unknown): Declaration {
+  const declaration = declarations.get(field as object);
+  if (declaration) return declaration;
+  throw new TypeError(`expected a field or a layout, got ${show(field)}`);
+}
+
+/** Builds the item of an array or an optional, or a case of a variant. */
+export function buildItem(field: unknown, site: Site): Node {
+  const { at, build } = declarationOf(field);
+  if (at === undefined) return build(site);
+  throw new TypeError(`an item takes no "at" (give it to the field around it)`);
+}
+
+export function isLsb({ bitOrder }: FieldOptions, site: Site): boolean {
+  return bitOrder === undefined ? site.lsb : checkBitOrder(bitOrder) === "lsb";
+}
+
+/** The most raw bits that are spelled out for one field. */
+const MAX_RAW_BITS = 4096;
+
+/** Spells bits out in binary, unit by unit. */
+export function rawUnits(
+  bytes: Uint8Array,
+  offset: number,
+  bits: number,
+  lsb: boolean,
+  unit = MAX_RAW_BITS,
+): string {
+  const units = [];
+  for (let done = 0; done < bits; done += unit) {
+    if (done >= MAX_RAW_BITS) return `${units.join(" ")} …`;
+    const width = Math.min(unit, bits - done);
+    const raw = readBigUint(bytes, offset + done, width, lsb);
+    units.push(raw.toString(2).padStart(width, "0"));
+  }
+  return units.join(" ");
+}
