@@ -4,6 +4,13 @@ import { show } from "./show.ts";
 /** The longest delay that a timer can hold, in milliseconds. */
 export const MAX_DELAY = 2 ** 31 - 1;
 
+/** Text that looks like a number or a boolean is named as text. */
+function got(value: unknown): string {
+  const confusing = typeof value === "string" &&
+    /^(\d|true$|false$)/.test(value);
+  return confusing ? `${show(value)}, which is a string` : show(value);
+}
+
 /** Returns an option that is a whole number in range, and throws otherwise. */
 export function checkInteger(
   name: string,
@@ -14,7 +21,7 @@ export function checkInteger(
   if (Math.floor(value) === value && value >= min && value <= max) return value;
   const range = max === Infinity ? `${min} or more` : `from ${min} to ${max}`;
   throw new RangeError(
-    `"${name}" must be a whole number ${range}: got ${show(value)}`,
+    `"${name}" must be a whole number ${range}: got ${got(value)}`,
   );
 }
 
@@ -22,14 +29,14 @@ export function checkInteger(
 export function checkDelay(name: string, value: number): number {
   if (value >= 0 && value <= MAX_DELAY) return value;
   throw new RangeError(
-    `"${name}" must be from 0 to ${MAX_DELAY} ms: got ${show(value)}`,
+    `"${name}" must be from 0 to ${MAX_DELAY} ms: got ${got(value)}`,
   );
 }
 
 /** As {@linkcode checkDelay}, but only a number will do, and `Infinity` too. */
 export function checkTimeout(name: string, value: number): number {
   if (typeof value !== "number") {
-    throw new RangeError(`"${name}" must be a number: got ${show(value)}`);
+    throw new RangeError(`"${name}" must be a number: got ${got(value)}`);
   }
   return value === Infinity ? value : checkDelay(name, value);
 }
@@ -52,7 +59,7 @@ export function checkChoice<T>(name: string, value: T, choices: T[]): T {
   if (choices.includes(value)) return value;
   const listed = choices.map(show).join(", ");
   throw new RangeError(
-    `"${name}" must be one of ${listed}: got ${show(value)}`,
+    `"${name}" must be one of ${listed}: got ${got(value)}`,
   );
 }
 
@@ -61,7 +68,7 @@ export function checkBooleans(options: Record<string, unknown>): void {
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined || typeof value === "boolean") continue;
     throw new TypeError(
-      `"${name}" must be true or false: got ${show(value)}`,
+      `"${name}" must be true or false: got ${got(value)}`,
     );
   }
 }

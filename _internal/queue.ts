@@ -16,6 +16,10 @@ export class Queue<T> {
     this.#items[this.#head] = item;
   }
 
+  at(index: number): T | undefined {
+    return this.#items[this.#head + index];
+  }
+
   push(item: T): void {
     this.#items[this.#tail++] = item;
   }
@@ -34,15 +38,14 @@ export class Queue<T> {
     return item;
   }
 
-  /** Takes an item out of turn. */
+  /** Takes an item out of turn, in time proportional to those before it. */
   remove(item: T): void {
     const index = this.#items.indexOf(item, this.#head);
-    if (index === this.#head) {
-      this.shift();
-    } else if (index > 0) {
-      this.#items.splice(index, 1);
-      this.#tail--;
+    if (index < 0) return;
+    for (let i = index; i > this.#head; i--) {
+      this.#items[i] = this.#items[i - 1];
     }
+    this.shift();
   }
 
   /** Empties the queue, and returns what it held. */
