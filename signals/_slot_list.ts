@@ -63,7 +63,7 @@ export class SlotNode implements Connection {
  *
  * A walk registers nothing here, so one that throws or is abandoned needs no
  * cleaning up. It knows the nodes added since it began by their `order`, and
- * finds its place again by `order` if the nodes around it are removed.
+ * finds its place again by `order` if the node ahead of it is removed.
  */
 export class SlotList {
   head: SlotNode | null = null;
@@ -112,7 +112,8 @@ export class SlotList {
       // The last call has a site of its own, with nothing to save across it.
       if (next === null) return active === null ? result : active(...args);
       if (active !== null) result = active(...args);
-      node = next.list !== null ? next : this.#after(node);
+      if (next.list === null) return this.#emitRest(node, end, result, ...args);
+      node = next;
     }
     return result;
   }
@@ -126,11 +127,19 @@ export class SlotList {
     return nodes;
   }
 
-  #after(node: SlotNode): SlotNode | null {
-    if (node.connected) return node.next;
-    let next = this.head;
-    while (next !== null && next.order < node.order) next = next.next;
-    return next;
+  /** Goes on from a snapshot, so that an emission loses its place only once. */
+  #emitRest(
+    last: SlotNode,
+    end: number,
+    result: unknown,
+    ...args: unknown[]
+  ): unknown {
+    for (const { order, active } of this.nodes()) {
+      if (active && order > last.order && order <= end) {
+        result = active(...args);
+      }
+    }
+    return result;
   }
 
   #insert(
