@@ -26,6 +26,12 @@ export function compose<A extends unknown[], T, U, R, N = number>(
   first: Wrapped<A, T, N>,
   second: Wrapped<A, U, N>,
 ): Adapted<A, R, N>;
+/** The same, where the first getter takes fewer arguments than the second. */
+export function compose<A extends unknown[], T, U, R, N = number>(
+  setter: Slot<[T, U], R>,
+  first: NoInfer<Slot<A, unknown>> & ((...args: never) => T),
+  second: Wrapped<A, U, N>,
+): Adapted<A, R, N>;
 export function compose(
   setter: UntypedSlot,
   ...getters: UntypedSlot[]
