@@ -17,7 +17,7 @@ export * from "./dispatcher.ts";
 export * from "./signal.ts";
 export type { SignalBase } from "./signal_base.ts";
 export * from "./signal_registry.ts";
-export * from "./signal_source.ts";
+export type * from "./signal_source.ts";
 export type { ArgumentCount, Connection, Slot, Wrapped } from "./slot.ts";
 export * from "./trackable.ts";
 export type * from "./adaptors/types.ts";

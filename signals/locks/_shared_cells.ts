@@ -132,3 +132,14 @@ export function guard(release: () => void): Disposable {
     },
   };
 }
+
+/**
+ * Makes `buffer` survive a plain `postMessage`. Were it undefined there,
+ * `new Mutex(copy.buffer)` would make a new lock, which excludes nothing.
+ */
+export function showBuffer(lock: { buffer: SharedArrayBuffer }): void {
+  Object.defineProperty(lock, "buffer", {
+    value: lock.buffer,
+    enumerable: true,
+  });
+}

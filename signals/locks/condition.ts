@@ -3,6 +3,7 @@ import {
   type Attempt,
   SharedCells,
   type SharedWaitOptions,
+  showBuffer,
 } from "./_shared_cells.ts";
 import type { Mutex } from "./mutex.ts";
 
@@ -45,6 +46,7 @@ export class Condition {
    */
   constructor(buffer?: SharedArrayBuffer) {
     this.#shared = new SharedCells("Condition", 2, buffer);
+    showBuffer(this);
   }
 
   /** The memory to post to another thread, for its own `Condition`. */

@@ -1,4 +1,9 @@
-import { guard, SharedCells, type SharedWaitOptions } from "./_shared_cells.ts";
+import {
+  guard,
+  SharedCells,
+  type SharedWaitOptions,
+  showBuffer,
+} from "./_shared_cells.ts";
 
 const FREE = 0;
 const LOCKED = 1;
@@ -35,6 +40,7 @@ export class Mutex {
    */
   constructor(buffer?: SharedArrayBuffer) {
     this.#shared = new SharedCells("Mutex", 1, buffer);
+    showBuffer(this);
   }
 
   /** The memory to post to another thread, for its own `Mutex`. */

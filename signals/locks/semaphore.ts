@@ -1,4 +1,9 @@
-import { guard, SharedCells, type SharedWaitOptions } from "./_shared_cells.ts";
+import {
+  guard,
+  SharedCells,
+  type SharedWaitOptions,
+  showBuffer,
+} from "./_shared_cells.ts";
 
 const MAX_PERMITS = 2 ** 31 - 1;
 
@@ -33,6 +38,7 @@ export class Semaphore {
   constructor(init: number | SharedArrayBuffer = 0) {
     const isNew = typeof init === "number";
     this.#shared = new SharedCells("Semaphore", 1, isNew ? undefined : init);
+    showBuffer(this);
     if (isNew) this.#add("create a Semaphore", init);
   }
 

@@ -1,25 +1,36 @@
-import { snapshot } from "./_snapshot.ts";
+import { isPrimitive, snapshot } from "./_snapshot.ts";
 import { encodeBatch, type Entry } from "./_wire.ts";
 import type { TunnelCallOptions } from "./types.ts";
 
 /** The most entries that wait for the other end to start listening. */
 const MAX_HELD = 1_000_000;
+/** From this size on, a buffer is cheaper to move than to copy again. */
+const LARGE = 16_384;
+/** So many large buffers end a batch, and the other end can start on them. */
+const MAX_MOVED = 32;
+
+/** Where the batches go. */
+export interface BatchSink {
+  /** Replaces those of an entry's values that a clone would spoil. */
+  pack(entry: Entry): void;
+  post(cells: unknown[], transfer: readonly object[]): void;
+  fail(entry: Entry, error: unknown): void;
+}
 
 /** Batches what leaves a tunnel, in order and as it was when it was added. */
 export class Batcher {
-  readonly #post: (cells: unknown[], transfer: readonly object[]) => void;
-  readonly #onFailure: (entry: Entry, error: unknown) => void;
+  readonly #sink: BatchSink;
   #entries: Entry[] = [];
   /** Of the few entries that have any. */
   #options = new Map<Entry, TunnelCallOptions>();
+  /** The large buffers that are our own copies, and so can be moved. */
+  #copies: ArrayBuffer[] = [];
+  /** Whether posting cannot fail. A failure would lose what it moved. */
+  #plain = true;
   #holding = true;
 
-  constructor(
-    post: (cells: unknown[], transfer: readonly object[]) => void,
-    onFailure: (entry: Entry, error: unknown) => void,
-  ) {
-    this.#post = post;
-    this.#onFailure = onFailure;
+  constructor(sink: BatchSink) {
+    this.#sink = sink;
   }
 
   /** Stops holding entries back, and posts those held so far. */
@@ -38,23 +49,27 @@ export class Batcher {
   addNow(entry: Entry, options?: TunnelCallOptions): void {
     if (this.#holding) return this.#enqueue(entry, options);
     this.flush();
-    this.#post(encodeBatch([entry]), options?.transfer ?? []);
+    if (!entry.args.every(isPrimitive)) this.#sink.pack(entry);
+    this.#sink.post(encodeBatch([entry]), options?.transfer ?? []);
   }
 
   flush(): void {
     if (this.#holding || this.#entries.length === 0) return;
-    const entries = this.#entries;
-    this.#entries = [];
-    if (this.#options.size === 0) return this.#postAll(entries, new Map());
     const options = this.#options;
-    this.#options = new Map();
     const isWanted = (entry: Entry) => !options.get(entry)?.signal?.aborted;
-    this.#postAll(entries.filter(isWanted), options);
+    const entries = options.size === 0
+      ? this.#entries
+      : this.#entries.filter(isWanted);
+    const copies = this.#plain ? this.#copies : [];
+    this.discard();
+    this.#postAll(entries, options, copies);
   }
 
   discard(): void {
     this.#entries = [];
-    this.#options.clear();
+    this.#copies = [];
+    this.#plain = true;
+    if (this.#options.size > 0) this.#options = new Map();
   }
 
   #enqueue(entry: Entry, options?: TunnelCallOptions): void {
@@ -64,27 +79,49 @@ export class Batcher {
           '(await "ready" first)',
       );
     }
+    if (this.#copies.length >= MAX_MOVED) this.flush();
     if (options?.transfer?.length) {
-      const moved = { transfer: [...options.transfer] as Transferable[] };
-      const copy = structuredClone({ args: entry.args, ...moved }, moved);
-      entry.args = copy.args;
-      options = { ...options, transfer: copy.transfer };
-    } else {
-      entry.args = snapshot(entry.args);
+      options = { ...options, transfer: this.#clone(entry, options.transfer) };
+    } else if (!entry.args.every(isPrimitive)) {
+      this.#copy(entry);
     }
     if (options) this.#options.set(entry, options);
     if (this.#entries.push(entry) === 1) queueMicrotask(() => this.flush());
   }
 
-  #postAll(entries: Entry[], options: Map<Entry, TunnelCallOptions>): void {
-    const transfer = options.size === 0
-      ? []
-      : entries.flatMap((entry) => options.get(entry)?.transfer ?? []);
+  #copy(entry: Entry): void {
+    const buffers: ArrayBuffer[] = [];
+    const args = snapshot(entry.args, buffers);
+    if (!args) return void this.#clone(entry, []);
+    entry.args = args;
+    for (const buffer of buffers) {
+      if (buffer.byteLength >= LARGE) this.#copies.push(buffer);
+    }
+  }
+
+  /** Returns what the objects to transfer have become. */
+  #clone(entry: Entry, objects: readonly object[]): object[] {
+    this.#sink.pack(entry);
+    const transfer = [...objects] as Transferable[];
+    const copy = structuredClone([entry.args, transfer] as const, { transfer });
+    entry.args = copy[0];
+    this.#plain = false;
+    return copy[1];
+  }
+
+  #postAll(
+    entries: Entry[],
+    options: Map<Entry, TunnelCallOptions>,
+    copies: object[] = [],
+  ): void {
+    const transfer = options.size === 0 ? copies : copies.concat(
+      entries.flatMap((entry) => options.get(entry)?.transfer ?? []),
+    );
     try {
-      this.#post(encodeBatch(entries), transfer);
+      this.#sink.post(encodeBatch(entries), transfer);
     } catch (error) {
       // Some values can be cloned but not posted. Only their entries fail.
-      if (entries.length === 1) return this.#onFailure(entries[0]!, error);
+      if (entries.length === 1) return this.#sink.fail(entries[0]!, error);
       for (const entry of entries) this.#postAll([entry], options);
     }
   }

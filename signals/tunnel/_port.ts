@@ -1,4 +1,5 @@
 /** One way to listen to every kind of worker and port. */
+import { ignore } from "../../_internal/abort.ts";
 import { loadWorkerThreads } from "../_host.ts";
 import type { TunnelPort } from "./types.ts";
 
@@ -12,6 +13,20 @@ export interface PortListener {
   failed(error: unknown): boolean;
 }
 
+/** By shape, since `Event` names two types where `@types/node` is loaded. */
+interface Target {
+  addEventListener(name: string, listener: (event: PortEvent) => void): void;
+  removeEventListener(name: string, listener: (event: PortEvent) => void): void;
+  start?(): void;
+}
+
+interface PortEvent {
+  data?: unknown;
+  error?: unknown;
+  message?: string;
+  preventDefault(): void;
+}
+
 /** Node's `Worker`, the one kind that is no `EventTarget`. */
 interface Emitter {
   on(name: string, listener: (value: unknown) => void): void;
@@ -20,13 +35,14 @@ interface Emitter {
 }
 
 const CLOSED = "the port was closed";
+const TERMINATED = "the worker was terminated";
 const UNREADABLE = "a message could not be deserialized";
 
 /** Starts listening, and returns the function that stops it. */
 export function listen(port: TunnelPort, listener: PortListener): () => void {
   if (typeof port?.postMessage === "function") {
     if ("addEventListener" in port) {
-      return listenToTarget(port as unknown as EventTarget, listener);
+      return listenToTarget(port as unknown as Target, listener);
     }
     if ("on" in port) {
       return listenToEmitter(port as unknown as Emitter, listener);
@@ -39,28 +55,34 @@ export function listen(port: TunnelPort, listener: PortListener): () => void {
 }
 
 function listenToTarget(
-  port: EventTarget & { start?(): void },
+  port: Target,
   listener: PortListener,
 ): () => void {
-  const events = Object.entries({
-    message: (event: Event) => listener.message((event as MessageEvent).data),
+  const events = Object.entries<(event: PortEvent) => void>({
+    message: (event) => listener.message(event.data),
     messageerror: () => listener.lost(UNREADABLE),
     close: () => listener.lost(CLOSED),
     // All that a worker's `self` says of `Deno.exit()`.
     unload: () => listener.closing("the worker exited"),
-    error(event: Event) {
+    error(event) {
       // On a worker's own `self`, this is not about the other end.
       if (!("terminate" in port)) return;
-      const { error, message = "it could not be loaded" } = event as ErrorEvent;
+      const { error, message = "it could not be loaded" } = event;
       if (listener.failed(error ?? new Error(message))) event.preventDefault();
     },
   });
   for (const [name, slot] of events) port.addEventListener(name, slot);
   enableCloseEvent(port);
-  const restoreClose = beforeClose(port, () => listener.closing(CLOSED));
+  const restoreClose = before(port, "close", () => listener.closing(CLOSED));
+  const restoreTerminate = before(
+    port,
+    "terminate",
+    () => listener.lost(TERMINATED),
+  );
   port.start?.();
   return () => {
     restoreClose();
+    restoreTerminate();
     for (const [name, slot] of events) port.removeEventListener(name, slot);
   };
 }
@@ -82,25 +104,28 @@ function listenToEmitter(port: Emitter, listener: PortListener): () => void {
 }
 
 /**
- * Calls `hook` when this thread calls `port.close()`, until the result is
- * called. Browsers have no event for that, and nor has a worker's `self`.
+ * Calls `hook` before each call of a port's method, until the result is called.
+ * No event tells of a web worker's `terminate()`, nor of `close()` on a worker's
+ * `self` or on a browser's port.
  */
-export function beforeClose(port: object, hook: () => void): () => void {
-  const original = Reflect.get(port, "close");
-  if (typeof original !== "function") return () => {};
-  const wasOwn = Object.hasOwn(port, "close");
-  const close = (...args: unknown[]) => {
+function before(port: object, name: string, hook: () => void): () => void {
+  const original = Reflect.get(port, name);
+  if (typeof original !== "function") return ignore;
+  const wasOwn = Object.hasOwn(port, name);
+  const wrapper = (...args: unknown[]) => {
+    let result;
     try {
       hook();
     } finally {
-      original.apply(port, args);
+      result = original.apply(port, args);
     }
+    return result;
   };
-  Reflect.set(port, "close", close);
+  Reflect.set(port, name, wrapper);
   return () => {
-    if (Reflect.get(port, "close") !== close) return;
-    if (wasOwn) Reflect.set(port, "close", original);
-    else Reflect.deleteProperty(port, "close");
+    if (Reflect.get(port, name) !== wrapper) return;
+    if (wasOwn) Reflect.set(port, name, original);
+    else Reflect.deleteProperty(port, name);
   };
 }
 
@@ -111,7 +136,7 @@ let closeCallbackKeys: symbol[] | undefined;
  * callback under an undocumented symbol. This gives a web port one too. Should
  * the symbol go, only a close that no tunnel announces would pass unseen.
  */
-export function enableCloseEvent(port: EventTarget): void {
+function enableCloseEvent(port: object): void {
   if (!(port instanceof MessagePort)) return;
   for (const key of closeCallbackKeys ??= findCloseCallbackKeys()) {
     if (Reflect.get(port, key)) continue;

@@ -37,8 +37,7 @@ export function packError(error: unknown, depth = 0): PackedError {
         { cause: packError(error.cause, depth + 1) },
     };
   } catch {
-    const message =
-      "Cannot pass on what the handler threw: it is not cloneable";
+    const message = "Cannot pass on what was thrown: it is not cloneable";
     return packError(new DOMException(message, "DataCloneError"));
   }
 }

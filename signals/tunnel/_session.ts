@@ -3,6 +3,7 @@ import { Signal } from "../signal.ts";
 import { Trackable } from "../trackable.ts";
 import { Batcher } from "./_batcher.ts";
 import { type Responder, runHandler } from "./_handlers.ts";
+import { LiveValues } from "./_live_values.ts";
 import { PendingCalls } from "./_pending_calls.ts";
 import { listen } from "./_port.ts";
 import { packError } from "./_remote_error.ts";
@@ -12,6 +13,7 @@ import {
   CALL_SYNC,
   decodeBatch,
   type Entry,
+  type Greeting,
   isMessage,
   isRequest,
   type MessageBody,
@@ -19,19 +21,25 @@ import {
   type Request,
   RETURN,
   SEND,
+  type SignalNews,
   TAG,
   THROW,
 } from "./_wire.ts";
 import type { TunnelPort } from "./types.ts";
 
+/** The ports whose last tunnel closed before its handshake. */
+const abandoned = new WeakSet<TunnelPort>();
+
 /** One end of a tunnel from handshake to close, and all that it receives. */
 export class Session implements Responder {
   readonly calls = new PendingCalls();
   readonly syncReplies = new SyncReceiver();
-  readonly batcher = new Batcher(
-    (cells, transfer) => this.post({ type: "batch", cells }, transfer),
-    (entry, error) => this.#onPostFailed(entry, error),
-  );
+  readonly liveValues = new LiveValues((news) => this.#tell(news));
+  readonly batcher = new Batcher({
+    pack: (entry) => this.liveValues.pack(entry),
+    post: (cells, transfer) => this.post({ type: "batch", cells }, transfer),
+    fail: (entry, error) => this.#onPostFailed(entry, error),
+  });
   readonly lifetime = new Trackable();
   readonly onError = new Signal<[error: unknown]>();
   readonly onClosed = new Signal<[reason?: Error]>();
@@ -102,28 +110,55 @@ export class Session implements Responder {
   #reply({ kind }: Request, reply: Reply): void {
     if (this.closedBecause) return;
     if (kind === CALL) this.batcher.add(reply);
-    else if (kind === CALL_SYNC) this.#syncSender.send(reply);
+    if (kind !== CALL_SYNC) return;
+    this.liveValues.pack(reply);
+    this.#syncSender.send(reply);
+  }
+
+  #tell(news: SignalNews): void {
+    if (this.paired) this.post(news);
+    else this.#onPaired.connect(() => this.post(news), { once: true });
   }
 
   #onMessage(message: unknown): void {
     if (!isMessage(message)) return;
     if (message.type === "hello" || message.type === "welcome") {
-      if (this.paired) return;
-      this.#peer = message.from;
-      this.#syncSender.bell = message.bell;
-      this.post({ type: "welcome", bell: this.syncReplies.bell });
-      this.batcher.release();
-      this.#onPaired.emit();
+      return this.#onGreeting(message.from, message);
     }
     if (message.from !== this.#peer) return;
-    if (message.type === "batch") this.#onBatch(decodeBatch(message.cells));
-    if (message.type === "replyPort") this.#syncSender.port = message.port;
-    if (message.type === "close") this.#end("the other end closed the tunnel");
+    switch (message.type) {
+      case "batch":
+        return this.#onBatch(decodeBatch(message.cells));
+      case "replyPort":
+        return void (this.#syncSender.port = message.port);
+      case "close":
+        return this.#end("the other end closed the tunnel");
+      case "abort":
+      case "forget":
+        return this.liveValues.hear(message);
+    }
+  }
+
+  /**
+   * The port may still hold greetings that were meant for an earlier tunnel. A
+   * welcome names its addressee. A hello cannot, so on an abandoned port it is
+   * only answered: its sender, if still open, will answer back.
+   */
+  #onGreeting(from: number, { type, bell, to = this.#id }: Greeting): void {
+    if (this.paired || to !== this.#id) return;
+    this.post({ type: "welcome", to: from, bell: this.syncReplies.bell });
+    if (type === "hello" && abandoned.has(this.#port)) return;
+    abandoned.delete(this.#port);
+    this.#peer = from;
+    this.#syncSender.bell = bell;
+    this.#onPaired.emit();
+    this.batcher.release();
   }
 
   #onBatch(entries: Entry[]): void {
     for (const entry of entries) {
       if (this.closedBecause) return;
+      this.liveValues.unpack(entry);
       if (isRequest(entry)) runHandler(this.#handlers, entry, this);
       else this.calls.settle(entry);
     }
@@ -133,11 +168,10 @@ export class Session implements Responder {
   #onPostFailed(entry: Entry, error: unknown): void {
     if (entry.kind === CALL) this.calls.reject(entry.id, error);
     else if (entry.kind !== RETURN) this.#report(error);
-    else {this.batcher.addNow({
-        ...entry,
-        kind: THROW,
-        args: [packError(error)],
-      });}
+    else {
+      const args = [packError(error)];
+      this.batcher.addNow({ kind: THROW, id: entry.id, args });
+    }
   }
 
   #onWorkerFailed(cause: unknown): boolean {
@@ -161,12 +195,14 @@ export class Session implements Responder {
   #end(why: string, cause?: Error): void {
     if (this.closedBecause) return;
     this.closedBecause = why;
+    if (!this.paired) abandoned.add(this.#port);
     this.batcher.discard();
     this.post({ type: "close" });
     this.#syncSender.close();
     this.syncReplies.close();
     this.calls.rejectAll(why, cause && { cause });
     this.lifetime[Symbol.dispose]();
+    this.liveValues.close(why);
     this.onClosed.emit(cause);
   }
 }

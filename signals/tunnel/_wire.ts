@@ -1,4 +1,5 @@
 /** What the two ends of a tunnel say to each other. */
+import type { PackedError } from "./_remote_error.ts";
 
 /** Tells our messages from others on the same port, and names their version. */
 export const TAG = "patchbay.tunnel.1";
@@ -9,10 +10,23 @@ export type Message =
   & MessageBody;
 
 export type MessageBody =
-  | { type: "hello" | "welcome"; bell: Int32Array | undefined }
+  | Greeting
+  | SignalNews
   | { type: "replyPort"; port: MessagePort }
   | { type: "batch"; cells: unknown[] }
   | { type: "close" };
+
+export interface Greeting {
+  type: "hello" | "welcome";
+  bell: Int32Array | undefined;
+  /** In a welcome: the end that it answers. */
+  to?: number;
+}
+
+/** An `AbortSignal` that was sent has aborted, or has been collected. */
+export type SignalNews =
+  | { type: "abort"; id: number; reason: PackedError }
+  | { type: "forget"; id: number };
 
 export const SEND = 0;
 export const CALL = 1;
@@ -21,18 +35,21 @@ export const RETURN = 3;
 export const THROW = 4;
 const KINDS = 5;
 
-export interface Request {
-  kind: typeof SEND | typeof CALL | typeof CALL_SYNC;
+interface Payload {
   id: number;
-  name: string;
   args: unknown[];
+  /** Whether `args` holds just one parcel, with locks or signals in it. */
+  live?: boolean;
+}
+
+export interface Request extends Payload {
+  kind: typeof SEND | typeof CALL | typeof CALL_SYNC;
+  name: string;
 }
 
 /** Its one argument is the result, or what `packError` made. */
-export interface Reply {
+export interface Reply extends Payload {
   kind: typeof RETURN | typeof THROW;
-  id: number;
-  args: unknown[];
 }
 
 export type Entry = Request | Reply;
@@ -43,15 +60,17 @@ export function isMessage(data: unknown): data is Message {
 
 /**
  * Lays entries out in one flat array, since each object and each cell adds to
- * the cost of cloning. An entry starts with its id and kind as one number. A
- * reply goes on with its value; a request with its name, unless that is the
- * same as the last, the number of its arguments, and those.
+ * the cost of cloning. An entry starts with its id and kind as one number,
+ * which is negative if the entry is live. A reply goes on with its value; a
+ * request with its name, unless that is the same as the last, the number of its
+ * arguments, and those.
  */
 export function encodeBatch(entries: readonly Entry[]): unknown[] {
   const cells: unknown[] = [];
   let name;
   for (const entry of entries) {
-    cells.push(entry.id * KINDS + entry.kind);
+    const header = entry.id * KINDS + entry.kind;
+    cells.push(entry.live ? -header : header);
     if (isRequest(entry)) {
       if (entry.name !== name) cells.push(name = entry.name);
       cells.push(entry.args.length);
@@ -65,15 +84,22 @@ export function decodeBatch(cells: unknown[]): Entry[] {
   const entries: Entry[] = [];
   let name = "";
   for (let at = 0; at < cells.length;) {
-    const header = cells[at++] as number;
+    const live = (cells[at] as number) < 0;
+    const header = Math.abs(cells[at++] as number);
     const kind = header % KINDS as Entry["kind"];
     const id = (header - kind) / KINDS;
     if (kind === RETURN || kind === THROW) {
-      entries.push({ kind, id, args: [cells[at++]] });
+      entries.push({ kind, id, live, args: [cells[at++]] });
     } else {
       if (typeof cells[at] === "string") name = cells[at++] as string;
       const count = cells[at++] as number;
-      entries.push({ kind, id, name, args: cells.slice(at, at += count) });
+      entries.push({
+        kind,
+        id,
+        name,
+        live,
+        args: cells.slice(at, at += count),
+      });
     }
   }
   return entries;

@@ -90,7 +90,13 @@ export class Tunnel<Remote = Record<string, (...args: unknown[]) => unknown>>
   send<K extends HandlerName<Remote>>(
     name: K,
     ...args: HandlerArgs<Remote[K]>
-  ): void {
+  ): void;
+  /** The same, for a handler that `Remote` has as optional. */
+  send<K extends HandlerName<Required<Remote>>>(
+    name: K,
+    ...args: HandlerArgs<Remote[K]>
+  ): void;
+  send(name: string, ...args: unknown[]): void {
     this.#send(name, args);
   }
 
@@ -106,7 +112,13 @@ export class Tunnel<Remote = Record<string, (...args: unknown[]) => unknown>>
   call<K extends HandlerName<Remote>>(
     name: K,
     ...args: HandlerArgs<Remote[K]>
-  ): Promise<HandlerResult<Remote[K]>> {
+  ): Promise<HandlerResult<Remote[K]>>;
+  /** The same, for a handler that `Remote` has as optional. */
+  call<K extends HandlerName<Required<Remote>>>(
+    name: K,
+    ...args: HandlerArgs<Remote[K]>
+  ): Promise<HandlerResult<Remote[K]>>;
+  call(name: string, ...args: unknown[]): Promise<unknown> {
     return this.#call(name, args);
   }
 
@@ -122,7 +134,13 @@ export class Tunnel<Remote = Record<string, (...args: unknown[]) => unknown>>
   callSync<K extends HandlerName<Remote>>(
     name: K,
     ...args: HandlerArgs<Remote[K]>
-  ): HandlerResult<Remote[K]> {
+  ): HandlerResult<Remote[K]>;
+  /** The same, for a handler that `Remote` has as optional. */
+  callSync<K extends HandlerName<Required<Remote>>>(
+    name: K,
+    ...args: HandlerArgs<Remote[K]>
+  ): HandlerResult<Remote[K]>;
+  callSync(name: string, ...args: unknown[]): unknown {
     const request = this.#request(CALL_SYNC, name, args);
     const { syncReplies, batcher, paired } = this.#session;
     if (!syncReplies.bell) throw callError(name, "callSync needs Deno or Node");
@@ -140,19 +158,30 @@ export class Tunnel<Remote = Record<string, (...args: unknown[]) => unknown>>
     if (reply === "timed-out") {
       throw timeoutError(`call ${quote(name)}`, this.#syncTimeout);
     }
+    this.#session.liveValues.unpack(reply);
     if (reply.kind === THROW) throw unpackError(reply.args[0] as PackedError);
-    return reply.args[0] as HandlerResult<Remote[K]>;
+    return reply.args[0];
   }
 
   /** A slot that sends its arguments. Closing the tunnel disconnects it. */
   slot<K extends HandlerName<Remote>>(
     name: K,
-  ): (...args: HandlerArgs<Remote[K]>) => void {
+  ): (...args: HandlerArgs<Remote[K]>) => void;
+  /** The same, for a handler that `Remote` has as optional. */
+  slot<K extends HandlerName<Required<Remote>>>(
+    name: K,
+  ): (...args: HandlerArgs<Remote[K]>) => void;
+  slot(name: string): (...args: never) => void {
     const send = (...args: unknown[]) => this.#send(name, args);
     return trackObject(send, this.#session.lifetime);
   }
 
   /** `send` and `call` that can be aborted, or that move their arguments. */
+  with<All = Required<Remote>>(
+    options: TunnelCallOptions,
+  ): TunnelCaller<Remote> & TunnelCaller<All>;
+  /** The same, without the handlers that `Remote` has as optional. */
+  with(options: TunnelCallOptions): TunnelCaller<Remote>;
   with(options: TunnelCallOptions): TunnelCaller<Remote> {
     return {
       send: (name, ...args) => this.#send(name, args, options),
