@@ -1,4 +1,4 @@
-import { isPrimitive, snapshot } from "./_snapshot.ts";
+import { isPrimitive, snapshot } from "./_cloning.ts";
 import { encodeBatch, type Entry } from "./_wire.ts";
 import type { TunnelCallOptions } from "./types.ts";
 
@@ -8,11 +8,13 @@ const MAX_HELD = 1_000_000;
 const LARGE = 16_384;
 /** So many large buffers end a batch, and the other end can start on them. */
 const MAX_MOVED = 32;
+/** From this many values on, a second clone costs more than batching saves. */
+const BULKY = 512;
 
 /** Where the batches go. */
 export interface BatchSink {
-  /** Replaces those of an entry's values that a clone would spoil. */
-  pack(entry: Entry): void;
+  /** Replaces the values that a clone would spoil, and estimates their number. */
+  pack(entry: Entry): number;
   post(cells: unknown[], transfer: readonly object[]): void;
   fail(entry: Entry, error: unknown): void;
 }
@@ -48,9 +50,8 @@ export class Batcher {
   /** Posts an entry at once, after those that wait. Throws if it cannot go. */
   addNow(entry: Entry, options?: TunnelCallOptions): void {
     if (this.#holding) return this.#enqueue(entry, options);
-    this.flush();
     if (!entry.args.every(isPrimitive)) this.#sink.pack(entry);
-    this.#sink.post(encodeBatch([entry]), options?.transfer ?? []);
+    this.#postAlone(entry, options?.transfer);
   }
 
   flush(): void {
@@ -81,32 +82,41 @@ export class Batcher {
     }
     if (this.#copies.length >= MAX_MOVED) this.flush();
     if (options?.transfer?.length) {
-      options = { ...options, transfer: this.#clone(entry, options.transfer) };
-    } else if (!entry.args.every(isPrimitive)) {
-      this.#copy(entry);
+      options = { ...options, transfer: this.#move(entry, options.transfer) };
+    } else if (!entry.args.every(isPrimitive) && !this.#copyPlain(entry)) {
+      const size = this.#sink.pack(entry);
+      if (size >= BULKY && !this.#holding) return this.#postAlone(entry);
+      entry.args = structuredClone(entry.args);
+      this.#plain = false;
     }
     if (options) this.#options.set(entry, options);
     if (this.#entries.push(entry) === 1) queueMicrotask(() => this.flush());
   }
 
-  #copy(entry: Entry): void {
+  #copyPlain(entry: Entry): boolean {
     const buffers: ArrayBuffer[] = [];
     const args = snapshot(entry.args, buffers);
-    if (!args) return void this.#clone(entry, []);
+    if (!args) return false;
     entry.args = args;
     for (const buffer of buffers) {
       if (buffer.byteLength >= LARGE) this.#copies.push(buffer);
     }
+    return true;
   }
 
   /** Returns what the objects to transfer have become. */
-  #clone(entry: Entry, objects: readonly object[]): object[] {
+  #move(entry: Entry, objects: readonly object[]): object[] {
     this.#sink.pack(entry);
     const transfer = [...objects] as Transferable[];
     const copy = structuredClone([entry.args, transfer] as const, { transfer });
     entry.args = copy[0];
     this.#plain = false;
     return copy[1];
+  }
+
+  #postAlone(entry: Entry, transfer: readonly object[] = []): void {
+    this.flush();
+    this.#sink.post(encodeBatch([entry]), transfer);
   }
 
   #postAll(

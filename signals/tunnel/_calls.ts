@@ -1,8 +1,13 @@
 /** The two ends of a call: awaiting its reply, and running its handler. */
 import { onAbort } from "../../_internal/abort.ts";
 import { quote } from "../../_internal/show.ts";
-import { type PackedError, unpackError } from "./_remote_error.ts";
-import { type Reply, type Request, RETURN } from "./_wire.ts";
+import {
+  type PackedError,
+  type Reply,
+  type Request,
+  RETURN,
+  unpackError,
+} from "./_wire.ts";
 
 interface PendingCall {
   name: string;

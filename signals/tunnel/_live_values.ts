@@ -2,9 +2,14 @@ import { onAbort } from "../../_internal/abort.ts";
 import { Condition } from "../locks/condition.ts";
 import { Mutex } from "../locks/mutex.ts";
 import { Semaphore } from "../locks/semaphore.ts";
-import { contains, replace } from "./_graph.ts";
-import { type PackedError, packError, unpackError } from "./_remote_error.ts";
-import type { Entry, SignalNews } from "./_wire.ts";
+import { replace, search } from "./_cloning.ts";
+import {
+  type Entry,
+  type PackedError,
+  packError,
+  type SignalNews,
+  unpackError,
+} from "./_wire.ts";
 
 const LOCKS = [Mutex, Semaphore, Condition];
 
@@ -39,9 +44,13 @@ export class LiveValues {
     this.#tell = tell;
   }
 
-  /** Makes an entry live if there is a lock or a signal among its values. */
-  pack(entry: Entry): void {
-    if (!contains(entry.args, isLive)) return;
+  /**
+   * Makes an entry live if there is a lock or a signal among its values.
+   * Returns roughly how many values it has.
+   */
+  pack(entry: Entry): number {
+    const { found, size } = search(entry.args, isLive);
+    if (!found) return size;
     const tokens = new Set<object>();
     const args = replace(entry.args, (object) => {
       if (!isLive(object)) return undefined;
@@ -52,6 +61,7 @@ export class LiveValues {
     this.#inEntry.set(entry, entry.args);
     entry.args = [{ args, tokens } satisfies Parcel];
     entry.live = true;
+    return size;
   }
 
   /** Undoes `pack`, at the other end. */
@@ -118,6 +128,6 @@ export class LiveValues {
 type Live = Mutex | Semaphore | Condition | AbortSignal;
 
 function isLive(object: object): object is Live {
-  return object instanceof AbortSignal ||
-    LOCKS.some((type) => object instanceof type);
+  return object instanceof AbortSignal || object instanceof Mutex ||
+    object instanceof Semaphore || object instanceof Condition;
 }

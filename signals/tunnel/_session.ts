@@ -5,7 +5,6 @@ import { Batcher } from "./_batcher.ts";
 import { PendingCalls, type Responder, runHandler } from "./_calls.ts";
 import { LiveValues } from "./_live_values.ts";
 import { listen } from "./_port.ts";
-import { packError } from "./_remote_error.ts";
 import { SyncReceiver, SyncSender } from "./_sync_channel.ts";
 import {
   CALL,
@@ -16,6 +15,7 @@ import {
   isMessage,
   isRequest,
   type MessageBody,
+  packError,
   type Reply,
   type Request,
   RETURN,

@@ -4,9 +4,16 @@ import { quote } from "../../_internal/show.ts";
 import { trackObject } from "../adaptors/track_object.ts";
 import type { SignalSource } from "../signal_source.ts";
 import { callError } from "./_calls.ts";
-import { type PackedError, unpackError } from "./_remote_error.ts";
 import { Session } from "./_session.ts";
-import { CALL, CALL_SYNC, type Request, SEND, THROW } from "./_wire.ts";
+import {
+  CALL,
+  CALL_SYNC,
+  type PackedError,
+  type Request,
+  SEND,
+  THROW,
+  unpackError,
+} from "./_wire.ts";
 import type {
   HandlerArgs,
   HandlerName,

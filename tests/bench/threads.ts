@@ -68,14 +68,14 @@ const cases: [string, Call, lanes: number, count: number, target?: number][] = [
   ["Numbers", numbers, 100, 10_000, 10],
   ["Small objects", flat, 100, 10_000, 4],
   ["Small nested objects", nested, 100, 10_000, 4],
-  ["64 KiB, copied", large, 100, 1000],
+  ["64 KiB, copied", large, 100, 1000, 0.9],
   ["Numbers", numbers, 1, 2000],
   ["Small nested objects", nested, 1, 2000],
 ];
 for (const [title, call, lanes, count, target] of cases) {
   await compare(`${title}, ${lanes} in flight`, {
     // Rounds of about equal length, so that both are as warm.
-    Patchbay: calls(patchbay, call, lanes, count * (target ?? 1)),
+    Patchbay: calls(patchbay, call, lanes, count * Math.ceil(target ?? 1)),
     comlink: calls(comlink, call, lanes, count),
   }, { unit, rounds: 7, targets: target ? { comlink: target } : {} });
 }

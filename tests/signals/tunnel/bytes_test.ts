@@ -82,3 +82,14 @@ Deno.test("Tunnel keeps a large buffer whose batch holds a value that cannot be 
   await assertRejects(() => both.near.call("echo", new Date()), RangeError);
   assertEquals(await good, [bytes]);
 });
+
+Deno.test("Tunnel.call() keeps a bulky argument in order, and as it was", async () => {
+  const log: number[] = [];
+  using both = ends({ record: (list: number[]) => log.push(list[0]!) });
+  await both.near.ready;
+  const bulky = new Array(10_000).fill(2);
+  const calls = [[1], bulky, [3]].map((it) => both.near.call("record", it));
+  bulky[0] = 0;
+  await Promise.all(calls);
+  assertEquals(log, [1, 2, 3]);
+});
