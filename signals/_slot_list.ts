@@ -1,6 +1,7 @@
+/** The connections of a signal: their order, and what ends them. */
+import { onAbort } from "../_internal/abort.ts";
 import { checkFunction } from "../_internal/checks.ts";
 import type { RejectionHandler } from "../_internal/slot_failures.ts";
-import { hasEnded, onEnd, type Owners, ownersOf } from "./_tracking.ts";
 import type { Connection, UntypedSlot } from "./slot.ts";
 
 type Placing = Owners & { once?: boolean; first?: boolean };
@@ -184,4 +185,58 @@ export function* results(
   args: unknown[],
 ): Generator<unknown> {
   for (const { active } of nodes) if (active !== null) yield active(...args);
+}
+
+// Which connections end with which `Trackable` or `AbortSignal`.
+
+/** A `Trackable`, which itself stands on this file. */
+type Tracked = { readonly disposed: boolean };
+type Owners = { signal?: AbortSignal; track?: Tracked };
+type Owner = Tracked | AbortSignal;
+
+const dependents = new WeakMap<Tracked, Set<() => void>>();
+const trackedBySlot = new WeakMap<object, readonly Tracked[]>();
+
+/** Makes `adaptor` track `objects`, and all that the slots in it track. */
+export function inheritTracking(
+  adaptor: object,
+  wrapped: readonly object[],
+  objects: readonly Tracked[],
+): void {
+  const inherited = wrapped.flatMap((slot) => trackedBySlot.get(slot) ?? []);
+  const tracked = [...inherited, ...objects];
+  if (tracked.length > 0) trackedBySlot.set(adaptor, tracked);
+}
+
+/** Everything whose end disconnects `slot`, if there is anything. */
+function ownersOf(
+  slot: object,
+  options?: Owners,
+): readonly Owner[] | undefined {
+  const tracked = trackedBySlot.get(slot);
+  if (!options?.signal && !options?.track) return tracked;
+  const { signal, track } = options;
+  if (signal && typeof signal.aborted !== "boolean") {
+    throw new TypeError('Cannot connect: "signal" is not an AbortSignal');
+  }
+  if (track && typeof track.disposed !== "boolean") {
+    throw new TypeError('Cannot connect: "track" is not a Trackable');
+  }
+  return [...tracked ?? [], signal, track].filter((owner) => !!owner);
+}
+
+function hasEnded(owner: Owner): boolean {
+  return owner instanceof EventTarget ? owner.aborted : owner.disposed;
+}
+
+/** Runs `action` when `owner` ends, and returns what cancels that. */
+function onEnd(owner: Owner, action: () => void): () => void {
+  if (owner instanceof EventTarget) return onAbort(owner, action);
+  const actions = dependents.get(owner) ?? new Set();
+  dependents.set(owner, actions.add(action));
+  return () => actions.delete(action);
+}
+
+export function disconnectDependents(owner: Tracked): void {
+  for (const disconnect of dependents.get(owner) ?? []) disconnect();
 }

@@ -1,5 +1,4 @@
-import { SlotList } from "./_slot_list.ts";
-import { disconnectDependents } from "./_tracking.ts";
+import { disconnectDependents, SlotList } from "./_slot_list.ts";
 import type { Connection } from "./slot.ts";
 
 /**

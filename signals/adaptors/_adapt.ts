@@ -1,6 +1,6 @@
 /** What the adaptors share at run time. */
 import { checkFunction } from "../../_internal/checks.ts";
-import { inheritTracking } from "../_tracking.ts";
+import { inheritTracking } from "../_slot_list.ts";
 import type { UntypedSlot } from "../slot.ts";
 import type { Trackable } from "../trackable.ts";
 
