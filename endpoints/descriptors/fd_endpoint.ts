@@ -78,14 +78,14 @@ export class FdEndpoint extends DescriptorEndpoint {
     if (this.#spent) throw new SystemError("EBADF", this.#spent);
     // Checked first, or the readiness loop could be given the free number.
     this.#inspect();
-    const read = os.isPipe(this.fd) ? os.readPipeChunk : os.readChunk;
+    const flavor = os.flavor();
     const open = (): number => {
       if (!this.#owned) return os.duplicate(this.fd);
       this.#spent = CLOSED_FOR_GOOD;
       return this.fd;
     };
-    this.handle = new os.Descriptor(open, {
-      read: (fd) => os.withoutBlocking(fd, () => read(fd)),
+    this.handle = new os.Descriptor(flavor, open, {
+      read: (fd) => os.withoutBlocking(fd, () => os.readAnyChunk(flavor, fd)),
       write: (fd, bytes) => os.withoutBlocking(fd, () => os.write(fd, bytes)),
     });
   }

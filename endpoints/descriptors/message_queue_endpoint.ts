@@ -104,7 +104,7 @@ export class MessageQueueEndpoint extends DescriptorEndpoint {
         { ENOENT: `${NO_QUEUE} (create: true makes one)` },
         () => os.openQueue(this.name, this.access, this.#creation),
       );
-    this.handle = new os.Descriptor(open, {
+    this.handle = new os.Descriptor(os.flavor(), open, {
       read(fd): Data | undefined {
         const message = os.receiveMessage(fd, scratch);
         return message && new Data(message.bytes, message);

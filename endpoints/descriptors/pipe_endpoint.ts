@@ -76,10 +76,15 @@ export class PipeEndpoint extends DescriptorEndpoint {
 
   /** @internal */
   protected async openTransport(signal: AbortSignal): Promise<void> {
-    const transfer = { read: os.readPipeChunk, write: os.write };
+    const flavor = os.flavor();
+    const open = (): number => this.#openFifo();
+    const transfer: os.Transfer = {
+      read: (fd) => os.readAnyChunk(flavor, fd),
+      write: os.write,
+    };
     while (true) {
       try {
-        this.handle = new os.Descriptor(() => this.#openFifo(), transfer);
+        this.handle = new os.Descriptor(flavor, open, transfer);
         return;
       } catch (error) {
         if (!hasCode(error, "ENXIO")) throw error;

@@ -1,17 +1,26 @@
 /** The door to the operating system, for the endpoints that call it by FFI. */
 import type { SerialSystem } from "./common/_port.ts";
-import { findPorts } from "./linux/_ports.ts";
-import { openPort } from "./linux/_terminal.ts";
+import { LINUX } from "./linux/_linux.ts";
+import type { Flavor } from "./posix/_flavor.ts";
+import { MACOS } from "./posix/_macos.ts";
+import { systemName } from "./posix/_tables.ts";
+import { openPort } from "./posix/_terminal.ts";
 
-export * from "./linux/_descriptor.ts";
 export { ensureFifo, isFifoPath } from "./linux/_files.ts";
-export * from "./linux/_io.ts";
 export * from "./linux/_mqueue.ts";
-export * from "./linux/_poller.ts";
-export * from "./linux/_termios.ts";
-export * from "./linux/_tty.ts";
+export * from "./posix/_descriptor.ts";
+export * from "./posix/_io.ts";
+export { createPty } from "./posix/_terminal.ts";
+
+/** On a system that is neither of these, each call fails with `ENOTSUP`. */
+export function flavor(): Flavor {
+  return systemName() === "linux" ? LINUX : MACOS;
+}
 
 /** This system's serial ports. A promise lets a system's code load on first use. */
 export function serialSystem(): SerialSystem | Promise<SerialSystem> {
-  return { openPort, findPorts };
+  return {
+    openPort: (request) => openPort(request, flavor()),
+    findPorts: flavor().findPorts,
+  };
 }

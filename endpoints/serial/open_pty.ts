@@ -45,13 +45,9 @@ export interface Pty extends AsyncDisposable {
 export function openPty(options: Omit<EndpointOptions, "reconnect"> = {}): Pty {
   return onBehalfOf("a new pty", "open", () => {
     using undo = new DisposableStack();
-    const fd = undo.adopt(os.open("/dev/ptmx", "read-write"), os.close);
-    const path = os.unlockPty(fd);
-    const keeper = undo.adopt(os.open(path, "read-write"), os.close);
-    // It is raw from the start, so that early data is not echoed.
     const line = { ...DEFAULT_SETTINGS, baudRate: BAUD_RATE };
-    os.setTermios(keeper, os.rawTermios(os.getTermios(keeper), line));
-    const master = new PtyMaster({ ...options, fd }, path, keeper);
+    const { master: fd, port, path } = os.createPty(line, undo);
+    const master = new PtyMaster({ ...options, fd }, path, port);
     undo.move();
     const dispose = (): Promise<void> => master[Symbol.asyncDispose]();
     return { master, path, [Symbol.asyncDispose]: dispose };
@@ -101,24 +97,13 @@ class PtyMaster extends FdEndpoint {
   async #linger(): Promise<void> {
     let before = 0;
     for (let waited = 0; waited < LINGER; waited += LINGER_POLL_INTERVAL) {
-      const unread = attempt(() => this.#unreadByPort());
+      const unread = attempt(() =>
+        os.flavor().unreadByPort(this.handle.fd, this.path)
+      );
       if (!unread) return;
       if (unread !== before) waited = 0;
       before = unread;
       await sleep(LINGER_POLL_INTERVAL);
-    }
-  }
-
-  /** Zero also when no program has the port open. */
-  #unreadByPort(): number {
-    if (os.pollNow(this.handle.fd, 0) & os.HUNG_UP) return 0;
-    const port = os.open(this.path, "read");
-    try {
-      // Unlike the count, a poll takes in input that is still on its way.
-      const readable = os.pollNow(port, os.READABLE) & os.READABLE;
-      return readable && Math.max(os.getQueueSizes(port).input, 1);
-    } finally {
-      os.close(port);
     }
   }
 }

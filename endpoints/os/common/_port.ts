@@ -28,6 +28,8 @@ export interface Handle<Input = Uint8Array> {
 export interface SerialPort extends Handle {
   /** The rate that the driver makes. */
   readonly baudRate: number;
+  /** True while written bytes have not been seen to leave, if it can tell. */
+  readonly mayHoldOutput?: boolean;
   /** True from the first call of `close()`. */
   readonly closed: boolean;
   /** Applies the settings and reads them back. A throw changes nothing. */

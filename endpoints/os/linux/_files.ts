@@ -1,10 +1,19 @@
-/**
- * Calls on paths. They go through libc, since Deno's own calls need
- * `--allow-all` for /dev and /sys.
- */
+/** FIFOs, the owners of files, and the serial ports in sysfs. */
 import { attempt } from "../common/_system_error.ts";
-import { close, open, read } from "./_io.ts";
-import { check, cString, lastError, libc } from "./_libc.ts";
+import type { PortInfo } from "../common/serial_types.ts";
+import { close, listFolder, open, orIfAbsent, read } from "../posix/_io.ts";
+import * as c from "../posix/_libc.ts";
+import { requireLinux } from "../posix/_tables.ts";
+
+const calls = c.importFromLibc({
+  mkfifo: { parameters: ["buffer", "u32"], result: "i32" },
+  statx: {
+    parameters: ["i32", "buffer", "i32", "u32", "buffer"],
+    result: "i32",
+  },
+  getgrgid: { parameters: ["u32"], result: "pointer" },
+  realpath: { parameters: ["buffer", "buffer"], result: "pointer" },
+});
 
 const PATH_MAX = 4096;
 const AT_FDCWD = -100;
@@ -15,32 +24,75 @@ const STX_MODE = 28;
 const S_IFMT = 0o170000;
 const S_IFIFO = 0o010000;
 const S_IRGRP_IWGRP = 0o060;
-/** Where `d_name` starts in a 64-bit `struct dirent`. */
-const D_NAME_OFFSET = 19;
 
-/** The names in a folder. None if it is absent or hidden from this user. */
-export function listFolder(path: string): string[] {
-  const folder = libc().opendir(cString(path));
-  if (folder === null) return orIfAbsent([]);
-  const names = [];
-  for (let entry; (entry = libc().readdir(folder)) !== null;) {
-    names.push(Deno.UnsafePointerView.getCString(entry, D_NAME_OFFSET));
-  }
-  libc().closedir(folder);
-  return names.filter((name) => name !== "." && name !== "..");
+const TTY_CLASS = "/sys/class/tty";
+const BY_ID = "/dev/serial/by-id";
+
+/** Bluetooth links and USB gadgets: ports that may have no parent device. */
+const VIRTUAL_PORT = /^(rfcomm|ttyGS)\d+$/;
+
+/** The `type` of a slot that the 8250 driver reserves with no UART behind it. */
+const PORT_UNKNOWN = "0";
+
+/**
+ * The parent of those slots. A UART that firmware or a bus announced has its
+ * own, so this tells them apart where only root may read `type`.
+ */
+const RESERVED_SLOTS = /\/serial8250(\/|$)/;
+
+export function findPorts(): PortInfo[] {
+  const links = listFolder(BY_ID).map((name) => `${BY_ID}/${name}`);
+  const byIdPaths = new Map(links.map((link) => [realPath(link), link]));
+  return listFolder(TTY_CLASS).flatMap((name) => {
+    const tty = `${TTY_CLASS}/${name}`;
+    const device = realPath(`${tty}/device`);
+    if (device === undefined && !VIRTUAL_PORT.test(name)) return [];
+    const type = attribute(tty, "type");
+    if (type ? type === PORT_UNKNOWN : RESERVED_SLOTS.test(device ?? "")) {
+      return [];
+    }
+    // sysfs writes a "/" in a name as "!". A container may lack the node.
+    const path = realPath(`/dev/${name.replaceAll("!", "/")}`);
+    if (path === undefined) return [];
+    const port = { path, byIdPath: byIdPaths.get(path), ...usbFacts(device) };
+    const known = Object.entries(port).filter(([, fact]) => fact !== undefined);
+    return [Object.fromEntries(known) as unknown as PortInfo];
+  });
+}
+
+/** Describes the USB interface that is `device` or its nearest ancestor. */
+function usbFacts(device: string | undefined): Partial<PortInfo> {
+  if (!device) return {};
+  const split = device.lastIndexOf("/");
+  const parent = device.slice(0, split);
+  const vendor = attribute(parent, "idVendor");
+  const product = attribute(parent, "idProduct");
+  if (!vendor || !product) return usbFacts(parent);
+  return {
+    usbVendorId: parseInt(vendor, 16),
+    usbProductId: parseInt(product, 16),
+    serialNumber: attribute(parent, "serial"),
+    manufacturer: attribute(parent, "manufacturer"),
+    product: attribute(parent, "product"),
+    location: device.slice(split + 1),
+  };
+}
+
+function attribute(folder: string, name: string): string | undefined {
+  return attempt(() => readText(`${folder}/${name}`));
 }
 
 /** A path with its links resolved, if it exists. */
-export function realPath(path: string): string | undefined {
+function realPath(path: string): string | undefined {
   const result = new Uint8Array(PATH_MAX);
-  if (libc().realpath(cString(path), result) === null) {
+  if (calls().realpath(c.cString(path), result) === null) {
     return orIfAbsent(undefined);
   }
-  return new TextDecoder().decode(result.subarray(0, result.indexOf(0)));
+  return c.fromCString(result);
 }
 
 /** The trimmed start of a small file, such as a sysfs attribute. */
-export function readText(path: string): string {
+function readText(path: string): string {
   const fd = open(path, "read");
   try {
     const bytes = new Uint8Array(PATH_MAX);
@@ -55,34 +107,32 @@ export function readText(path: string): string {
 export function groupWithAccess(path: string): string | undefined {
   const { gid = 0, mode = 0 } = attempt(() => status(path)) ?? {};
   if (gid === 0 || (mode & S_IRGRP_IWGRP) !== S_IRGRP_IWGRP) return undefined;
-  const group = libc().getgrgid(gid);
+  const group = calls().getgrgid(gid);
   const name = group && new Deno.UnsafePointerView(group).getPointer(0);
   return name ? Deno.UnsafePointerView.getCString(name) : String(gid);
 }
 
 /** Makes a FIFO, unless something is at `path` already. */
 export function ensureFifo(path: string, permissions: number): void {
-  if (libc().mkfifo(cString(path), permissions) === 0) return;
-  const error = lastError();
+  requireLinux("FIFOs");
+  if (calls().mkfifo(c.cString(path), permissions) === 0) return;
+  const error = c.lastError();
   if (error.code !== "EEXIST") throw error;
 }
 
 export function isFifoPath(path: string): boolean {
+  requireLinux("FIFOs");
   return (status(path).mode & S_IFMT) === S_IFIFO;
 }
 
 /** `struct statx`, unlike `struct stat`, is the same on every architecture. */
 function status(path: string): { gid: number; mode: number } {
   const statx = new DataView(new ArrayBuffer(STATX_SIZE));
-  check(libc().statx(AT_FDCWD, cString(path), 0, STATX_BASIC_STATS, statx));
+  c.check(
+    calls().statx(AT_FDCWD, c.cString(path), 0, STATX_BASIC_STATS, statx),
+  );
   return {
     gid: statx.getUint32(STX_GID, true),
     mode: statx.getUint16(STX_MODE, true),
   };
-}
-
-function orIfAbsent<T>(fallback: T): T {
-  const error = lastError();
-  if (["ENOENT", "ENOTDIR", "EACCES"].includes(error.code)) return fallback;
-  throw error;
 }

@@ -1,8 +1,21 @@
 /** System calls on POSIX message queues, which Linux makes descriptors. */
 import { clarify, SystemError } from "../common/_system_error.ts";
 import type * as types from "../common/descriptor_types.ts";
-import { openFlags } from "./_io.ts";
-import { check, checkReady, cString, libc } from "./_libc.ts";
+import { openFlags } from "../posix/_io.ts";
+import { check, checkReady, cString, importFromLibc } from "../posix/_libc.ts";
+import { requireLinux } from "../posix/_tables.ts";
+
+const calls = importFromLibc({
+  // Both of Linux's ABIs pass variadic arguments as they pass fixed ones.
+  mq_open: { parameters: ["buffer", "i32", "u32", "buffer"], result: "i32" },
+  mq_unlink: { parameters: ["buffer"], result: "i32" },
+  mq_getattr: { parameters: ["i32", "buffer"], result: "i32" },
+  mq_send: { parameters: ["i32", "buffer", "usize", "u32"], result: "i32" },
+  mq_receive: {
+    parameters: ["i32", "buffer", "usize", "buffer"],
+    result: "i32",
+  },
+});
 
 /** One less than MQ_PRIO_MAX. */
 const MAX_PRIORITY = 32767;
@@ -32,6 +45,7 @@ export function openQueue(
   mode: types.AccessMode,
   creation?: QueueCreation,
 ): number {
+  requireLinux("message queues");
   const { permissions = 0, maxMessages, maxMessageSize } = creation ?? {};
   let attributes = null;
   if (maxMessages !== undefined || maxMessageSize !== undefined) {
@@ -48,17 +62,18 @@ export function openQueue(
       EMFILE: "too many open files, or too much memory in queues " +
         '(raise the limit: "ulimit -n" or "ulimit -q")',
     },
-    () => check(libc().mq_open(cString(name), flags, permissions, attributes)),
+    () => check(calls().mq_open(cString(name), flags, permissions, attributes)),
   );
 }
 
 export function unlinkQueue(name: string): void {
-  check(libc().mq_unlink(cString(name)));
+  requireLinux("message queues");
+  check(calls().mq_unlink(cString(name)));
 }
 
 export function queueAttributes(fd: number): types.MessageQueueAttributes {
   const attributes = new BigInt64Array(MQ_ATTR_LONGS);
-  check(libc().mq_getattr(fd, attributes));
+  check(calls().mq_getattr(fd, attributes));
   return {
     maxMessages: Number(attributes[MQ_MAXMSG]),
     maxMessageSize: Number(attributes[MQ_MSGSIZE]),
@@ -82,7 +97,7 @@ export function sendMessage(
     const range = `a whole number from 0 to ${MAX_PRIORITY}: got ${priority}`;
     throw new SystemError("EINVAL", `the priority must be ${range}`);
   }
-  const sent = libc().mq_send(
+  const sent = calls().mq_send(
     fd,
     bytes as BufferSource,
     BigInt(size),
@@ -99,7 +114,7 @@ export function receiveMessage(
   scratch: Uint8Array<ArrayBuffer>,
 ): { bytes: Uint8Array; priority: number } | undefined {
   const size = checkReady(
-    libc().mq_receive(fd, scratch, BigInt(scratch.length), priority),
+    calls().mq_receive(fd, scratch, BigInt(scratch.length), priority),
   );
   if (size === undefined) return undefined;
   return { bytes: scratch.slice(0, size), priority: priority[0]! };

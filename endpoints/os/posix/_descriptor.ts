@@ -1,7 +1,7 @@
 import type { Handle } from "../common/_port.ts";
 import { SystemError } from "../common/_system_error.ts";
-import { close, read } from "./_io.ts";
-import { FAILED, HUNG_UP, pollNow, READABLE, WRITABLE } from "./_poller.ts";
+import { FAILED, type Flavor, HUNG_UP, READABLE, WRITABLE } from "./_flavor.ts";
+import { close, closeWithWorker, read } from "./_io.ts";
 import { ReadinessLoop } from "./_readiness_loop.ts";
 
 const GONE = "the other end hung up";
@@ -10,8 +10,8 @@ const GONE = "the other end hung up";
 export interface Transfer<Input = Uint8Array> {
   read(fd: number): Input | null | undefined;
   write(fd: number, bytes: Uint8Array, priority: number): number | undefined;
-  /** Called for a hang-up that no waiting call is there to notice. */
-  idleHangUp?(): void;
+  /** Called a few times a second, unless a write waits. */
+  idle?(fd: number): void;
 }
 
 interface Waiter<T = unknown> {
@@ -22,7 +22,7 @@ interface Waiter<T = unknown> {
 
 /** An open descriptor, on which one read and one write at a time can wait. */
 export class Descriptor<Input = Uint8Array> implements Handle<Input> {
-  readonly #loop = ReadinessLoop.join();
+  readonly #loop: ReadinessLoop;
   readonly #fd: number;
   readonly #transfer: Transfer<Input>;
   #closing: Promise<void> | undefined;
@@ -31,20 +31,21 @@ export class Descriptor<Input = Uint8Array> implements Handle<Input> {
   #readWanted = true;
 
   /** Owns the descriptor that `open` returns. */
-  constructor(open: () => number, transfer: Transfer<Input>) {
+  constructor(flavor: Flavor, open: () => number, transfer: Transfer<Input>) {
     this.#transfer = transfer;
-    let fd;
+    this.#loop = ReadinessLoop.join(flavor);
     try {
-      this.#fd = fd = open();
-      this.#loop.add(fd, {
-        ready: (events) => this.#ready(events),
-        tick: () => this.#tick(),
-      });
+      this.#fd = closeWithWorker(open());
     } catch (error) {
-      if (fd !== undefined) close(fd);
       this.#loop.leave();
       throw error;
     }
+    this.#loop.add(this.#fd, {
+      wanted: 0,
+      watched: 0,
+      ready: (events) => this.#ready(events),
+      tick: () => this.#tick(),
+    });
   }
 
   /** Throws once closed, since the number may by then be another file's. */
@@ -75,7 +76,9 @@ export class Descriptor<Input = Uint8Array> implements Handle<Input> {
   wantRead(wanted: boolean): void {
     if (wanted === this.#readWanted) return;
     this.#readWanted = wanted;
-    if (this.#reader) this.#request();
+    if (!this.#reader) return;
+    if (wanted) this.#reader = this.#retry(this.#reader);
+    this.#request();
   }
 
   /** Gives up the write that waits for room, if there is one. */
@@ -117,13 +120,10 @@ export class Descriptor<Input = Uint8Array> implements Handle<Input> {
     });
   }
 
-  get #awaitedEvents(): number {
-    return (this.#reader && this.#readWanted ? READABLE : 0) |
-      (this.#writer ? WRITABLE : 0);
-  }
-
   #request(): void {
-    this.#loop.request(this.#fd, this.#awaitedEvents);
+    const events = (this.#reader && this.#readWanted ? READABLE : 0) |
+      (this.#writer ? WRITABLE : 0);
+    this.#loop.request(this.#fd, events);
   }
 
   #ready(events: number): void {
@@ -134,7 +134,7 @@ export class Descriptor<Input = Uint8Array> implements Handle<Input> {
     if (ended || events & WRITABLE) this.#writer = this.#retry(this.#writer);
     // No room will come, and the hang-up would be reported again at once.
     if (ended && this.#writer) this.cancelWrite(new SystemError("EPIPE", GONE));
-    if (this.#awaitedEvents !== 0) this.#request();
+    this.#request();
   }
 
   #tick(): void {
@@ -143,8 +143,8 @@ export class Descriptor<Input = Uint8Array> implements Handle<Input> {
       // baud rate that is so rare that it would look like no progress.
       this.#writer = this.#retry(this.#writer);
       this.#request();
-    } else if (this.#transfer.idleHangUp && this.#awaitedEvents === 0) {
-      if (pollNow(this.#fd, 0) & HUNG_UP) this.#transfer.idleHangUp();
+    } else {
+      this.#transfer.idle?.(this.#fd);
     }
   }
 
@@ -171,11 +171,13 @@ export function readChunk(fd: number): Uint8Array | null | undefined {
   return count === 0 ? null : scratch.slice(0, count);
 }
 
-/** A FIFO also reads as ended before its first writer, but has not hung up. */
-export function readPipeChunk(fd: number): Uint8Array | null | undefined {
+/** As {@link readChunk}, for a descriptor that may be a FIFO. */
+export function readAnyChunk(
+  flavor: Flavor,
+  fd: number,
+): Uint8Array | null | undefined {
   const chunk = readChunk(fd);
-  if (chunk !== null) return chunk;
-  return pollNow(fd, READABLE) === HUNG_UP ? null : undefined;
+  return chunk === null && flavor.awaitsWriter?.(fd) ? undefined : chunk;
 }
 
 function closedError(): SystemError {
