@@ -70,16 +70,14 @@ Deno.test("Tunnel keeps a large buffer whose batch holds a value that cannot be 
   const post = both.port1.postMessage.bind(both.port1);
   // As Deno does, this port detaches what it was to move before it fails.
   both.port1.postMessage = (message, transfer) => {
-    const hasDate = message.cells?.some((cell: unknown) =>
-      cell instanceof Date
-    );
-    if (!hasDate) return post(message, transfer as Transferable[]);
+    const hasMap = message.cells?.some((cell: unknown) => cell instanceof Map);
+    if (!hasMap) return post(message, transfer as Transferable[]);
     structuredClone(0, { transfer: transfer as Transferable[] });
     throw new RangeError("refused");
   };
   const bytes = new Uint8Array(65_536).fill(1);
   const good = both.near.call("echo", bytes);
-  await assertRejects(() => both.near.call("echo", new Date()), RangeError);
+  await assertRejects(() => both.near.call("echo", new Map()), RangeError);
   assertEquals(await good, [bytes]);
 });
 
