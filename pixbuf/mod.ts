@@ -42,3 +42,5 @@ export type {
   Slot,
   Wrapped,
 } from "../signals/mod.ts";
+export type { PixbufRawFormat, PixbufRawOptions } from "./picture/raw.ts";
+export type { PixbufStreamOptions } from "./streams/all_images.ts";

@@ -1,10 +1,17 @@
 import type { FrameStore } from "./loading/_frame_store.ts";
-import { consumeImage, Load, readImage } from "./loading/_load.ts";
+import {
+  consumeImage,
+  loadBytes,
+  openFile,
+  readImage,
+} from "./loading/_load.ts";
 import type { PixbufLoadOptions } from "./loading/pixbuf_load_options.ts";
 import type { Pixbuf } from "./picture/pixbuf.ts";
+import { encodeApng } from "./playback/_apng_encoder.ts";
 import { type PixbufPlayOptions, playReel } from "./playback/play.ts";
 import { type PixbufFrame, scanReel } from "./playback/reel.ts";
 import { type PixbufAnimationIter, Timeline } from "./playback/timeline.ts";
+import { allImages, type PixbufStreamOptions } from "./streams/all_images.ts";
 
 /**
  * An image or an animation, which knows what to show at a given time.
@@ -29,6 +36,11 @@ export abstract class PixbufAnimation {
   abstract readonly height: number;
   /** Times through in all: `Infinity` for ever, and 1 for a still. */
   abstract readonly plays: number;
+  /**
+   * The damage that was passed over, each kind once, up to 100 lines. The list
+   * grows as frames are decoded.
+   */
+  readonly warnings: readonly string[] = [];
 
   /**
    * Loads a file, whatever its name says. Needs `--allow-read`.
@@ -41,8 +53,8 @@ export abstract class PixbufAnimation {
     options?: PixbufLoadOptions,
   ): Promise<PixbufAnimation> {
     options?.signal?.throwIfAborted();
-    using file = await Deno.open(path);
-    return new LoadedAnimation(await consumeImage(file.readable, options));
+    const file = await openFile(path);
+    return new LoadedAnimation(await consumeImage(file, options));
   }
 
   /**
@@ -54,9 +66,7 @@ export abstract class PixbufAnimation {
     bytes: Uint8Array,
     options?: PixbufLoadOptions,
   ): Promise<PixbufAnimation> {
-    using load = new Load(options);
-    await load.write(bytes);
-    return new LoadedAnimation(await load.close());
+    return new LoadedAnimation(await loadBytes(bytes, options));
   }
 
   /**
@@ -69,6 +79,31 @@ export abstract class PixbufAnimation {
     options?: PixbufLoadOptions,
   ): Promise<PixbufAnimation> {
     return new LoadedAnimation(await readImage(stream, options));
+  }
+
+  /**
+   * Yields each image of a stream, such as a camera's, once it has decoded. It
+   * skips what is between the images, and leaves the stream open.
+   *
+   * @example Usage
+   * ```ts
+   * import { assertEquals } from "@std/assert";
+   * import { Pixbuf, PixbufAnimation } from "@patchbay/core/pixbuf";
+   *
+   * const parts = [new Pixbuf(1, 1).toPng(), "\r\n", new Pixbuf(2, 2).toPng()];
+   * const images = PixbufAnimation.allFromStream(new Blob(parts).stream());
+   * assertEquals(await Array.fromAsync(images, ({ width }) => width), [1, 2]);
+   * ```
+   *
+   * @throws {RangeError} If a limit is not a whole number or `Infinity`.
+   * @throws {TypeError} If another option has a value that it cannot take.
+   * @throws {Error} From the loop, the stream's error or the signal's reason.
+   */
+  static allFromStream(
+    stream: ReadableStream<Uint8Array>,
+    options: PixbufStreamOptions = {},
+  ): AsyncGenerator<PixbufAnimation, void> {
+    return allImages(stream, options, (store) => new LoadedAnimation(store));
   }
 
   /**
@@ -134,6 +169,27 @@ export abstract class PixbufAnimation {
   play(options?: PixbufPlayOptions): AsyncIterable<Pixbuf> {
     return playReel(scanReel(this), options);
   }
+
+  /**
+   * Encodes the frames, their delays and the plays as an APNG file, without loss.
+   *
+   * @example Usage
+   * ```ts
+   * import { assertEquals } from "@std/assert";
+   * import { Pixbuf, PixbufAnimation, PixbufSimpleAnim } from "@patchbay/core/pixbuf";
+   *
+   * const clip = new PixbufSimpleAnim(8, 8, 25);
+   * for (let i = 0; i < 2; i++) clip.addFrame(new Pixbuf(8, 8));
+   * const saved = await PixbufAnimation.fromBytes(clip.toApng());
+   * assertEquals(Array.from(saved.frames(), ({ delay }) => delay), [40, 40]);
+   * ```
+   *
+   * @throws {RangeError} If there is no frame, or over 100,000, or a delay is over 65,535 seconds.
+   * @throws {PixbufError} If a frame's pixels cannot be decoded.
+   */
+  toApng(): Uint8Array<ArrayBuffer> {
+    return encodeApng(this);
+  }
 }
 
 /**
@@ -143,6 +199,7 @@ export abstract class PixbufAnimation {
 export class LoadedAnimation extends PixbufAnimation {
   readonly width: number;
   readonly height: number;
+  override readonly warnings: readonly string[];
   readonly #store: FrameStore;
   #projectStatic?: (index: number) => Pixbuf;
 
@@ -150,6 +207,7 @@ export class LoadedAnimation extends PixbufAnimation {
     super();
     this.width = store.width;
     this.height = store.height;
+    this.warnings = store.warnings;
     this.#store = store;
   }
 

@@ -61,10 +61,7 @@ export function findFormat(input: PixbufFormatInput): PixbufFormat | null {
   for (const { format } of table) {
     const { magic } = format;
     const start = input.subarray(0, magic.length);
-    const agrees = start.every((byte, index) =>
-      magic[index] === "?" || magic.charCodeAt(index) === byte
-    );
-    if (!agrees) continue;
+    if (!agrees(magic, start, 0)) continue;
     if (start.length === magic.length) return format;
     if (!input.ended) return null;
     cutShort = start.length > 0;
@@ -74,4 +71,40 @@ export function findFormat(input: PixbufFormatInput): PixbufFormat | null {
   }
   const names = table.map(({ format }) => format.name).join(", ");
   throw loadError("image", "unknown-format", `it is none of ${names}`);
+}
+
+/**
+ * Finds the first magic in part of a stream. With no `format`, `at` is where one
+ * may yet turn out to start.
+ */
+export function searchFormats(
+  bytes: Uint8Array,
+  ended: boolean,
+): { at: number; format?: PixbufFormat } {
+  for (let at = 0; at < bytes.length; at++) {
+    for (const { format } of table) {
+      if (!agrees(format.magic, bytes, at)) continue;
+      if (at + format.magic.length <= bytes.length) return { at, format };
+      if (!ended) return { at };
+    }
+  }
+  return { at: bytes.length };
+}
+
+/** Where a magic with a fixed first byte starts, or may yet, or else the end. */
+export function findMagic(magic: string, bytes: Uint8Array): number {
+  let at = -1;
+  do at = bytes.indexOf(magic.charCodeAt(0), at + 1); while (
+    at >= 0 && !agrees(magic, bytes, at)
+  );
+  return at < 0 ? bytes.length : at;
+}
+
+/** True if the bytes from `at` on are the magic, as far as they go. */
+function agrees(magic: string, bytes: Uint8Array, at: number): boolean {
+  const length = Math.min(magic.length, bytes.length - at);
+  for (let i = 0; i < length; i++) {
+    if (magic.charCodeAt(i) !== bytes[at + i] && magic[i] !== "?") return false;
+  }
+  return true;
 }

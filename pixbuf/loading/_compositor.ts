@@ -1,4 +1,8 @@
-import type { PixbufFormatFrame } from "../formats/common/pixbuf_format.ts";
+import { allocating, passOver } from "../formats/common/pixbuf_error.ts";
+import type {
+  Output,
+  PixbufFormatFrame,
+} from "../formats/common/pixbuf_format.ts";
 import {
   type Area,
   checkFrameSize,
@@ -8,7 +12,8 @@ import {
 import { Pixbuf } from "../picture/pixbuf.ts";
 
 /** The frames of a file so far. */
-export interface StoredFrames extends Size {
+export interface StoredFrames extends Size, Pick<Output, "lenient" | "warn"> {
+  readonly format: string;
   readonly frames: readonly PixbufFormatFrame[];
   /** Present while the last frame may still grow. */
   readonly arrival?: object;
@@ -29,11 +34,18 @@ export class Compositor {
 
   constructor(store: StoredFrames) {
     this.#store = store;
-    this.#canvas = new Pixbuf(store.width, store.height);
+    this.#canvas = allocating(
+      store.format,
+      () => new Pixbuf(store.width, store.height),
+    );
     this.#pixels = pixelsOf(this.#canvas);
   }
 
   show(index: number): Pixbuf {
+    return allocating(this.#store.format, () => this.#show(index));
+  }
+
+  #show(index: number): Pixbuf {
     const store = this.#store;
     if (index >= store.frames.length) return this.#canvas;
     if (index < this.#index) {
@@ -60,8 +72,14 @@ export class Compositor {
       this.#save(store.visibleArea(index));
     }
     this.#index = Infinity;
-    const replacement = frame.draw(this.#canvas);
-    if (replacement instanceof Pixbuf) this.#adopt(replacement);
+    try {
+      const replacement = frame.draw(this.#canvas);
+      if (replacement instanceof Pixbuf) this.#adopt(replacement);
+    } catch (error) {
+      // A frame draws as much as it can before it throws.
+      if (index === 0 && !this.#pixels.some(Boolean)) throw error;
+      passOver(store, error);
+    }
     this.#index = index;
     this.#version = store.version(index);
   }

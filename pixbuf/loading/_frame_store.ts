@@ -20,28 +20,33 @@ const TOO_SHORT = 10;
 const SMALL_FRAME = 65_536;
 const GROWTH = 1 / 32;
 
+const MAX_WARNINGS = 100;
+
 /** The frames that a parser has found, still encoded. */
 export class FrameStore implements PixbufFormatOutput, Reel {
   readonly frames: PixbufFormatFrame[] = [];
+  readonly warnings: string[] = [];
   width = 0;
   height = 0;
   plays = 1;
   arrival?: Arrival;
   readonly #arrival = { expectsFrames: true, onChanged: new Signal() };
-  readonly #format: string;
+  readonly format: string;
   readonly #input: PixbufFormatInput;
   readonly #settings: LoadSettings;
   /** For each frame, the input's position when viewers were last told of it. */
   readonly #versions: number[] = [];
   #frameStart = 0;
   #frameEnd = 0;
+  /** The compositor of `decodeAll()`, which the first viewer takes over. */
+  #spare?: Compositor;
 
   constructor(
     format: string,
     input: PixbufFormatInput,
     settings: LoadSettings,
   ) {
-    this.#format = format;
+    this.format = format;
     this.#input = input;
     this.#settings = settings;
     this.arrival = this.#arrival;
@@ -51,21 +56,38 @@ export class FrameStore implements PixbufFormatOutput, Reel {
     return this.#settings.imageOrientation;
   }
 
+  get lenient(): boolean {
+    return this.#settings.lenient;
+  }
+
+  /** True if the bytes that the parser took last were a frame's pixels. */
+  get inPixels(): boolean {
+    return this.count > 0 && this.#frameEnd === this.#input.position;
+  }
+
   get count(): number {
     return this.frames.length;
+  }
+
+  warn(message: string): void {
+    // A frame is drawn again for each play and each viewer.
+    if (
+      this.warnings.length >= MAX_WARNINGS || this.warnings.includes(message)
+    ) return;
+    this.warnings.push(message);
   }
 
   checkSize(width: number, height: number): void {
     const limit = Math.min(this.#settings.maxPixels, MAX_PIXBUF_PIXELS);
     if (width * height <= limit) return;
     const reason = `${width}x${height} is over ${limit} pixels`;
-    throw overLimit(this.#format, reason, "maxPixels");
+    throw overLimit(this.format, reason, "maxPixels");
   }
 
   setSize(width: number, height: number): void {
-    if (this.width > 0) throw corrupt(this.#format, "it has two sizes");
+    if (this.width > 0) throw corrupt(this.format, "it has two sizes");
     if (![width, height].every((side) => Number.isInteger(side) && side > 0)) {
-      throw corrupt(this.#format, `its size is ${width}x${height}`);
+      throw corrupt(this.format, `its size is ${width}x${height}`);
     }
     this.checkSize(width, height);
     this.width = width;
@@ -74,12 +96,12 @@ export class FrameStore implements PixbufFormatOutput, Reel {
 
   addFrame(frame: PixbufFormatFrame): void {
     if (this.width === 0) {
-      throw corrupt(this.#format, "a frame comes before the size");
+      throw corrupt(this.format, "a frame comes before the size");
     }
     const { maxFrames } = this.#settings;
     if (this.count >= maxFrames) {
       const reason = `it has over ${maxFrames} frames`;
-      throw overLimit(this.#format, reason, "maxFrames");
+      throw overLimit(this.format, reason, "maxFrames");
     }
     this.updateFrame("complete");
     this.#frameStart = this.#frameEnd = this.#input.position;
@@ -130,8 +152,16 @@ export class FrameStore implements PixbufFormatOutput, Reel {
     };
   }
 
-  projector(): (index: number) => Pixbuf {
+  /** Draws every frame, which throws or warns for those that are damaged. */
+  decodeAll(): void {
     const compositor = new Compositor(this);
+    compositor.show(this.count - 1);
+    if (this.count === 1) this.#spare = compositor;
+  }
+
+  projector(): (index: number) => Pixbuf {
+    const compositor = this.#spare ?? new Compositor(this);
+    this.#spare = undefined;
     return (index) => compositor.show(index);
   }
 }

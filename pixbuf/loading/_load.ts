@@ -1,9 +1,13 @@
 import { ignore, onAbort } from "../../_internal/abort.ts";
+import { builtin } from "../../_internal/builtin.ts";
 import { Signal } from "../../signals/mod.ts";
 import {
   corrupt,
+  isOutOfMemory,
   loadError,
+  outOfMemory,
   overLimit,
+  passOver,
 } from "../formats/common/pixbuf_error.ts";
 import type { PixbufFormat } from "../formats/common/pixbuf_format.ts";
 import { findFormat } from "../formats/register_format.ts";
@@ -50,6 +54,15 @@ export class Load implements Disposable {
     if (signal?.aborted) this.fail(signal.reason);
   }
 
+  /** How many bytes the parser has taken. */
+  get position(): number {
+    return this.#input.position;
+  }
+
+  get inPixels(): boolean {
+    return this.#parse?.store.inPixels ?? false;
+  }
+
   async write(bytes: Uint8Array): Promise<void> {
     this.#throwIfFailed();
     if (this.#input.ended) {
@@ -59,8 +72,7 @@ export class Load implements Disposable {
       throw new TypeError("Cannot write: the data is not a Uint8Array");
     }
     if (this.complete) return;
-    this.#input.append(bytes);
-    const preparing = this.#resume();
+    const preparing = this.#resume(bytes);
     if (preparing) await preparing;
   }
 
@@ -84,15 +96,18 @@ export class Load implements Disposable {
   }
 
   /** Parses what has arrived. Returns a promise only if a codec must load. */
-  #resume(): Promise<void> | undefined {
+  #resume(bytes?: Uint8Array): Promise<void> | undefined {
     this.#throwIfFailed();
     try {
+      if (bytes) this.#input.append(bytes);
       this.#parse ??= this.#begin();
       if (this.#parse?.preparing) return this.#parse.preparing;
       if (this.#parse && !this.complete) this.#step(this.#parse);
       if (this.#input.overflowed && !this.complete) throw this.#overflow();
     } catch (error) {
-      this.fail(error);
+      this.fail(
+        isOutOfMemory(error) ? outOfMemory(this.#formatName, error) : error,
+      );
     }
     // A slot may also have aborted the load.
     this.#throwIfFailed();
@@ -114,18 +129,13 @@ export class Load implements Disposable {
     return parse;
   }
 
-  #step({ format, store, steps }: Parse): void {
-    const input = this.#input;
+  #step(parse: Parse): void {
+    const { store } = parse;
     try {
-      if (steps.next().done) {
-        if (store.count === 0) throw corrupt(format.name, "it has no picture");
-        this.complete = true;
-        input.trim();
+      this.complete = this.#parseOn(parse);
+      if (this.complete) {
+        this.#input.trim();
         store.end();
-      } else if (input.ended && !input.overflowed) {
-        const size = input.position + input.available;
-        const reason = `the file is cut short after ${size} bytes`;
-        throw loadError(format.name, "incomplete", reason);
       }
     } catch (error) {
       // What came before the fault is still handed over.
@@ -136,9 +146,35 @@ export class Load implements Disposable {
     this.#onStep?.(store);
   }
 
+  /** Returns true at the end of the image, or of what `lenient` can show. */
+  #parseOn({ format, store, steps }: Parse): boolean {
+    const input = this.#input;
+    try {
+      if (steps.next().done) {
+        if (store.count > 0) return true;
+        throw corrupt(format.name, "it has no picture");
+      }
+      if (!input.ended || input.overflowed) return false;
+      input.position += input.available;
+      const reason = `the file is cut short after ${input.position} bytes`;
+      const error = loadError(format.name, "incomplete", reason);
+      // A parser may catch this, to add a frame of what it has.
+      steps.throw(error);
+      throw error;
+    } catch (error) {
+      if (store.count === 0) throw error;
+      passOver(store, error);
+      return true;
+    }
+  }
+
+  get #formatName(): string {
+    return this.#parse?.format.name ?? "image";
+  }
+
   #overflow(): Error {
     const reason = `it is over ${this.#input.maxBytes} bytes`;
-    return overLimit(this.#parse?.format.name ?? "image", reason, "maxBytes");
+    return overLimit(this.#formatName, reason, "maxBytes");
   }
 
   fail(reason: unknown): void {
@@ -158,6 +194,15 @@ export class Load implements Disposable {
     this.#forgetSignal();
     this.onClosed.emit();
   }
+}
+
+export async function loadBytes(
+  bytes: Uint8Array,
+  options?: PixbufLoadOptions,
+): Promise<FrameStore> {
+  using load = new Load(options);
+  await load.write(bytes);
+  return await load.close();
 }
 
 /** Reads a stream up to the end of its image, and leaves it open. */
@@ -196,4 +241,18 @@ export async function consumeImage(
     // This rejects only if the stream has failed, which the read reported.
     await stream.cancel().catch(ignore);
   }
+}
+
+/** Opens a file, in whichever runtime this is. */
+export async function openFile(
+  path: string | URL,
+): Promise<ReadableStream<Uint8Array>> {
+  if ("Deno" in globalThis) return (await Deno.open(path)).readable;
+  const fs = builtin<
+    { createReadStream(path: string | URL): AsyncIterable<Uint8Array> }
+  >("node:fs");
+  if (fs) return ReadableStream.from(fs.createReadStream(path));
+  throw new TypeError(
+    `Cannot load "${path}": a browser has no files to open (use fromResource() or fromStream())`,
+  );
 }

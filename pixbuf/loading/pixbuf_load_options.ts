@@ -1,3 +1,4 @@
+import { checkBooleans } from "../../_internal/checks.ts";
 import { DEFAULT_MAX_FRAMES } from "../playback/reel.ts";
 
 /** Options for {@linkcode PixbufLoader} and the `from...` methods. */
@@ -28,6 +29,13 @@ export interface PixbufLoadOptions {
    * @default {"from-image"}
    */
   imageOrientation?: "from-image" | "none";
+  /**
+   * Shows what can be decoded of a damaged file, and lists the damage in the
+   * animation's `warnings`. The limits still hold.
+   *
+   * @default {false}
+   */
+  lenient?: boolean;
 }
 
 export type LoadSettings = Required<Omit<PixbufLoadOptions, "signal">>;
@@ -39,7 +47,9 @@ export function loadSettings(options: PixbufLoadOptions): LoadSettings {
     maxBytes = 512 * 2 ** 20,
     maxFrames = DEFAULT_MAX_FRAMES,
     imageOrientation = "from-image",
+    lenient = false,
   } = options;
+  checkBooleans({ lenient });
   const limits = { maxPixels, maxBytes, maxFrames };
   for (const [name, limit] of Object.entries(limits)) {
     if (!(limit >= 0 && (Number.isInteger(limit) || limit === Infinity))) {
@@ -53,5 +63,5 @@ export function loadSettings(options: PixbufLoadOptions): LoadSettings {
       `Cannot load image: imageOrientation must be "from-image" or "none"`,
     );
   }
-  return { ...limits, imageOrientation };
+  return { ...limits, imageOrientation, lenient };
 }

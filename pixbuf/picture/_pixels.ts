@@ -24,6 +24,11 @@ export function checkPixbufSize(width: number, height: number): void {
   }
 }
 
+/** The tag, unlike `instanceof`, also knows the arrays of another realm. */
+export function isByteArray(data: Picture["data"] | undefined): boolean {
+  return /^Uint8(Clamped)?Array$/.test(`${data?.[Symbol.toStringTag]}`);
+}
+
 export function checkFrameSize(frame: Size, { width, height }: Size): void {
   if (frame.width !== width || frame.height !== height) {
     throw new RangeError(
@@ -46,6 +51,9 @@ export function pixelsOf({ data }: Picture): Int32Array {
 export function rgba(r: number, g: number, b: number, a: number): number {
   return r | g << 8 | b << 16 | a << 24;
 }
+
+export const BEYOND_PALETTE =
+  "some pixels are beyond its palette, and are black";
 
 /** Fills a palette from RGB triples. Indices beyond them are opaque black. */
 export function readPalette(

@@ -1,6 +1,12 @@
-import { checkPixbufSize } from "./_pixels.ts";
+import { checkPixbufSize, isByteArray } from "./_pixels.ts";
 import { encodePng } from "./_png_encoder.ts";
 import { resampleNearest, resampleSmooth } from "./_resample.ts";
+import {
+  decodeRaw,
+  encodeRaw,
+  type PixbufRawFormat,
+  type PixbufRawOptions,
+} from "./raw.ts";
 
 /** Options for {@linkcode Pixbuf.scale}. */
 export interface PixbufScaleOptions {
@@ -38,6 +44,7 @@ export class Pixbuf {
    *
    * @throws {RangeError} If a side is not a positive integer, or there are over 2²⁹ pixels.
    * @throws {RangeError} If `data` does not have four bytes for each pixel.
+   * @throws {TypeError} If `data` is not an array of bytes.
    */
   constructor(
     width: number,
@@ -45,6 +52,11 @@ export class Pixbuf {
     data?: Uint8ClampedArray<ArrayBuffer> | Uint8Array<ArrayBuffer>,
   ) {
     checkPixbufSize(width, height);
+    if (data && !isByteArray(data)) {
+      throw new TypeError(
+        "Cannot make a picture: its data must be a Uint8Array or a Uint8ClampedArray",
+      );
+    }
     const length = width * height * 4;
     if (data && data.byteLength !== length) {
       throw new RangeError(
@@ -53,9 +65,33 @@ export class Pixbuf {
     }
     this.width = width;
     this.height = height;
-    this.data = data instanceof Uint8Array
-      ? new Uint8ClampedArray(data.buffer, data.byteOffset, length)
-      : data ?? new Uint8ClampedArray(length);
+    this.data = !data
+      ? new Uint8ClampedArray(length)
+      : data instanceof Uint8ClampedArray
+      ? data
+      : new Uint8ClampedArray(data.buffer, data.byteOffset, length);
+  }
+
+  /**
+   * Converts the uncompressed pixels of a sensor or a frame buffer.
+   *
+   * @example Usage
+   * ```ts
+   * import { assertEquals } from "@std/assert";
+   * import { Pixbuf } from "@patchbay/core/pixbuf";
+   *
+   * const bytes = Uint8Array.of(0xf8, 0x00);
+   * const red = Pixbuf.fromRaw(bytes, { width: 1, height: 1, format: "rgb565be" });
+   * assertEquals([...red.toRaw("bgr24")], [0, 0, 255]);
+   * ```
+   *
+   * @throws {RangeError} If the size, format or stride is not valid, or `bytes` is not that many rows.
+   * @throws {TypeError} If `bytes` is not an array of bytes.
+   */
+  static fromRaw(bytes: Uint8Array, options: PixbufRawOptions): Pixbuf {
+    const { width, height } = options;
+    checkPixbufSize(width, height);
+    return new Pixbuf(width, height, decodeRaw(bytes, options));
   }
 
   /** Returns the same picture in memory of its own. */
@@ -103,9 +139,23 @@ export class Pixbuf {
     return scaled;
   }
 
-  /** Returns an `ImageData` that shares this picture's memory. */
+  /**
+   * Returns an `ImageData` that shares this picture's memory.
+   *
+   * @throws {ReferenceError} In Node, which has no such class.
+   */
   toImageData(): ImageData {
     return new ImageData(this.data, this.width, this.height);
+  }
+
+  /**
+   * Converts the picture to uncompressed rows with no gap between them. Only
+   * `"bgra"` keeps the alpha, and nothing is dithered.
+   *
+   * @throws {RangeError} If the format is unknown.
+   */
+  toRaw(format: PixbufRawFormat): Uint8Array<ArrayBuffer> {
+    return encodeRaw(this, format);
   }
 
   /** Encodes the picture as a PNG file, without loss. */

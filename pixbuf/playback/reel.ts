@@ -45,16 +45,24 @@ export interface FrameSource extends Size {
   frames(): Iterable<PixbufFrame>;
 }
 
-/** Makes a reel out of a subclass's `frames()`, with one pass for the delays. */
-export function scanReel(animation: FrameSource): Reel {
-  const delays: number[] = [];
-  for (const { delay } of animation.frames()) {
-    if (delays.push(delay > 0 ? delay : DEFAULT_DELAY) > DEFAULT_MAX_FRAMES) {
+/** A subclass's frames, of which there must be an end, with usable delays. */
+export function* framesOf(
+  animation: FrameSource,
+): Generator<Omit<PixbufFrame, "storedDelay">> {
+  let count = 0;
+  for (const { pixbuf, delay } of animation.frames()) {
+    if (++count > DEFAULT_MAX_FRAMES) {
       throw new RangeError(
         `Cannot play the animation: frames() gave over ${DEFAULT_MAX_FRAMES} frames (go through once, and set plays to repeat)`,
       );
     }
+    yield { pixbuf, delay: delay > 0 ? delay : DEFAULT_DELAY };
   }
+}
+
+/** Makes a reel out of a subclass's `frames()`, with one pass for the delays. */
+export function scanReel(animation: FrameSource): Reel {
+  const delays = Array.from(framesOf(animation), ({ delay }) => delay);
   return {
     count: delays.length,
     get plays() {

@@ -10,20 +10,20 @@ import {
 } from "@patchbay/core/pixbuf";
 import type { Tally } from "./_tally.ts";
 
-interface Entry {
+export interface Entry {
   file: string;
   error?: boolean;
   width: number;
   height: number;
-  plays: number | null;
+  plays?: number | null;
   frames: {
     sha256?: string;
     mean?: number[] | number[][];
-    delay: number | null;
+    delay?: number | null;
   }[];
 }
 
-const PIECE_SIZES = [Infinity, 1024, 7, 1];
+export const PIECE_SIZES = [Infinity, 1024, 7, 1];
 const GRID = 4;
 const MEAN_TOLERANCE = 2;
 
@@ -58,25 +58,31 @@ async function checkFile(
   ok(!entry.error, "it was not refused");
 }
 
-async function load(bytes: Uint8Array, size: number): Promise<PixbufAnimation> {
-  const loader = new PixbufLoader({ imageOrientation: "none" });
+export async function load(
+  bytes: Uint8Array,
+  size: number,
+  lenient = false,
+): Promise<PixbufAnimation> {
+  const loader = new PixbufLoader({ imageOrientation: "none", lenient });
   for (let at = 0; at < bytes.length; at += size) {
     await loader.write(bytes.subarray(at, at + size));
   }
   return await loader.close();
 }
 
-function compare(animation: PixbufAnimation, entry: Entry): void {
+export function compare(animation: PixbufAnimation, entry: Entry): void {
   same([animation.width, animation.height], [entry.width, entry.height]);
-  if (entry.plays !== null) same(animation.plays, entry.plays || Infinity);
+  if (typeof entry.plays === "number") {
+    same(animation.plays, entry.plays || Infinity);
+  }
   let count = 0;
   for (const { pixbuf, storedDelay } of animation.frames()) {
     const expected = entry.frames[count++];
     ok(expected, "it has too many frames");
-    if (expected.delay !== null) same(storedDelay, expected.delay);
+    if (typeof expected.delay === "number") same(storedDelay, expected.delay);
     const matches = expected.mean
       ? meansAgree(pixbuf, expected.mean.flat())
-      : digest(pixbuf) === expected.sha256;
+      : !expected.sha256 || digest(pixbuf) === expected.sha256;
     ok(matches, `the pixels of frame ${count} differ`);
   }
   same(count, entry.frames.length);

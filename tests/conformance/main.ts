@@ -5,9 +5,10 @@ import { Tally } from "./_tally.ts";
 import * as adsb from "./adsb.ts";
 import * as ais from "./ais.ts";
 import * as can from "./can.ts";
+import * as damaged from "./damaged.ts";
 import * as images from "./images.ts";
 
-const SETS = { ais, can, adsb, images };
+const SETS = { ais, can, adsb, images, damaged };
 
 const root = resolve(Deno.args[0] ?? ".");
 let found = 0;

@@ -1,4 +1,4 @@
-import { join } from "node:path";
+import { extname, join } from "node:path";
 import { Program } from "../_support.ts";
 
 const PAGE = `<script type="module">
@@ -8,6 +8,11 @@ const PAGE = `<script type="module">
   fetch("/result", { method: "POST", body: await run().catch(String) });
 </script>`;
 
+const TYPES: Record<string, string> = {
+  ".js": "text/javascript",
+  ".wasm": "application/wasm",
+};
+
 /** SharedArrayBuffer needs an isolated page. */
 const ISOLATION = {
   "cross-origin-opener-policy": "same-origin",
@@ -15,17 +20,19 @@ const ISOLATION = {
 };
 
 /** Serves a project to headless Chromium, and gives what its page reports. */
-export async function runInChromium(project: string): Promise<string> {
+export async function runInChromium(
+  project: string,
+  page = PAGE,
+): Promise<string> {
   const result = Promise.withResolvers<string>();
   const options = { hostname: "127.0.0.1", port: 0, onListen() {} };
   await using server = Deno.serve(options, async (request) => {
     const { pathname } = new URL(request.url);
     if (pathname === "/result") result.resolve(await request.text());
-    const isScript = pathname.endsWith(".js");
-    const type = isScript ? "text/javascript" : "text/html";
-    const body = isScript ? await Deno.readFile(join(project, pathname)) : PAGE;
+    const type = TYPES[extname(pathname)];
+    const body = type ? await Deno.readFile(join(project, pathname)) : page;
     return new Response(body, {
-      headers: { ...ISOLATION, "content-type": type },
+      headers: { ...ISOLATION, "content-type": type ?? "text/html" },
     });
   });
   await using browser = new Program("chromium", [

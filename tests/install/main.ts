@@ -3,6 +3,7 @@ import { deepStrictEqual } from "node:assert/strict";
 import { dirname, join } from "node:path";
 import { Program, ROOT, tempDir } from "../_support.ts";
 import { runInChromium } from "./_browser.ts";
+import { pixbufRuns } from "./_pixbuf.ts";
 
 const DENO = Deno.execPath();
 const ALL_MODULES = "-5 7 128 128";
@@ -88,7 +89,7 @@ const tarball = join(dir.path, "patchbay.tgz");
 await run(clone, DENO, "pack", "--output", tarball);
 const contents = (await run(clone, "tar", "-tzf", tarball)).split("\n");
 const LIBRARY =
-  /^package\/((signals|bits|endpoints|pixbuf)\/\w+|mod)\.(js|d\.ts)$/;
+  /^package\/((_internal|signals|bits|endpoints|pixbuf)(\/\w+)+|mod)\.(js|d\.ts)$/;
 passed(
   "the tarball holds only the library, README and licence",
   contents.filter((path) => !LIBRARY.test(path)).sort(),
@@ -110,6 +111,8 @@ passed(
   await runInChromium(packed),
   PORTABLE,
 );
+
+for await (const result of pixbufRuns(packed, run)) passed(...result);
 
 const fromGit = await npmProject("from_git", `git+file://${clone}`);
 passed("npm installs it from git", await runAllModules(fromGit), ALL_MODULES);

@@ -11,7 +11,7 @@ const MODULES: Record<string, { modules: string[]; packages?: RegExp }> = {
   endpoints: { modules: ["_internal", "signals", "bits"], packages: /^node:/ },
   pixbuf: {
     modules: ["_internal", "signals", "bits"],
-    packages: /^node:|^@jsquash\/|^jpeg-js/,
+    packages: /^@jsquash\//,
   },
 };
 

@@ -1,9 +1,16 @@
 /** The headers of Windows and OS/2 bitmaps. */
 import { viewOf } from "../../../_internal/bytes.ts";
-import { OPAQUE_BLACK, rgba } from "../../picture/_pixels.ts";
-import { corrupt, loadError } from "../common/pixbuf_error.ts";
+import { rgba } from "../../picture/_pixels.ts";
+import { corrupt, loadError, passOver } from "../common/pixbuf_error.ts";
 import type { Input, Output, PixbufFormat } from "../common/pixbuf_format.ts";
-import { type Bitmap, drawRle, drawRows, strideOf } from "./_rows.ts";
+import {
+  type Bitmap,
+  drawRle,
+  drawRows,
+  END_OF_BITMAP,
+  operandSize,
+  strideOf,
+} from "./_rows.ts";
 
 const BI_RGB = 0;
 const BI_RLE8 = 1;
@@ -47,20 +54,32 @@ export const BMP: PixbufFormat = {
 
 function* parse(input: Input, output: Output): Generator<void> {
   const file = viewOf(yield* input.read(18));
-  const start = file.getUint32(10, true);
+  let start = file.getUint32(10, true);
   const info = yield* readInfo(input, file.getUint32(14, true));
   const { width, depth, compression } = info;
   const height = Math.abs(info.height);
   checkCompression(info);
   output.setSize(width, height);
-  if (start < input.position) {
-    throw corrupt("BMP", "its pixels start inside its header");
+  const entrySize = info.size === CORE_HEADER_SIZE ? 3 : 4;
+  const stated = depth > 8 ? 0 : Math.min(info.colorsUsed || 256, 1 << depth);
+  if (start < input.position + Math.min(stated, 1) * entrySize) {
+    const part = start < input.position ? "header" : "palette";
+    passOver(output, corrupt("BMP", `its pixels start inside its ${part}`));
+    start = input.position + stated * entrySize;
+  }
+  const count = Math.min(
+    stated,
+    Math.floor((start - input.position) / entrySize),
+  );
+  if (count < stated && info.colorsUsed > 0) {
+    output.warn("its pixels start inside its palette");
   }
   const bitmap: Bitmap = {
     depth,
     topDown: info.height < 0,
     masks: channelMasks(info),
-    palette: yield* readColors(input, info, start - input.position),
+    palette: yield* readColors(input, count, entrySize),
+    warn: (message) => output.warn(message),
   };
   yield* input.skip(start - input.position);
 
@@ -68,15 +87,40 @@ function* parse(input: Input, output: Output): Generator<void> {
   const size = rle
     ? info.imageSize || file.getUint32(2, true) - start
     : strideOf(width, depth) * height;
-  if (size <= 0) throw corrupt("BMP", "the size of its pixels is not given");
+  if (size <= 0) {
+    passOver(output, corrupt("BMP", "the size of its pixels is not given"));
+  }
+  let finished = false;
   output.addFrame({
     still: true,
     draw(canvas) {
-      const data = input.subarray(start, start + size);
-      (rle ? drawRle : drawRows)(bitmap, data, canvas);
+      const data = input.subarray(start, input.position);
+      if (!rle) drawRows(bitmap, data, canvas);
+      else if (!drawRle(bitmap, data, canvas) && finished) {
+        output.warn("its runs end before its last row");
+      }
     },
   });
-  yield* input.skip(size, () => output.updateFrame("partial"));
+  const onProgress = () => output.updateFrame("partial");
+  yield* size > 0
+    ? input.skip(size, onProgress)
+    : skipRuns(input, depth, onProgress);
+  finished = true;
+}
+
+/** Finds the end of run-length data by its codes. */
+function* skipRuns(
+  input: Input,
+  depth: number,
+  onProgress: () => void,
+): Generator<void> {
+  while (true) {
+    const [count, code] = yield* input.read(2);
+    onProgress();
+    if (count! > 0) continue;
+    if (code === END_OF_BITMAP) return;
+    yield* input.skip(operandSize(code!, depth), onProgress);
+  }
 }
 
 function* readInfo(input: Input, size: number): Generator<void, Info> {
@@ -130,16 +174,12 @@ function channelMasks({ compression, depth, masks }: Info): number[] {
 
 function* readColors(
   input: Input,
-  { size, depth, colorsUsed }: Info,
-  room: number,
+  count: number,
+  entrySize: number,
 ): Generator<void, Int32Array> {
-  const palette = new Int32Array(256).fill(OPAQUE_BLACK);
-  if (depth > 8) return palette;
-  const entrySize = size === CORE_HEADER_SIZE ? 3 : 4;
-  const count = Math.min(colorsUsed || 256, 1 << depth, room / entrySize | 0);
-  for (let index = 0; index < count; index++) {
-    const [blue, green, red] = yield* input.read(entrySize);
-    palette[index] = rgba(red!, green!, blue!, 255);
-  }
-  return palette;
+  const entries = yield* input.read(count * entrySize);
+  return new Int32Array(count).map((_, index) => {
+    const [blue, green, red] = entries.subarray(index * entrySize);
+    return rgba(red!, green!, blue!, 255);
+  });
 }

@@ -1,15 +1,73 @@
-import type { Picture, Size } from "../../picture/_pixels.ts";
+import { builtin } from "../../../_internal/builtin.ts";
+import type { Size } from "../../picture/_pixels.ts";
 import { Pixbuf } from "../../picture/pixbuf.ts";
-import { corrupt } from "./pixbuf_error.ts";
+import {
+  corrupt,
+  isOutOfMemory,
+  loadError,
+  outOfMemory,
+} from "./pixbuf_error.ts";
+
+/** Where a codec's WebAssembly file may be. Tools see only literal names. */
+export interface WasmFile {
+  /** Its `import.meta.resolve()`, which fails in a bundle. */
+  resolve(): string;
+  /** Its name as a `new URL()`, which Vite and webpack turn into an asset. */
+  asset: URL;
+}
+
+/** Compiles a codec, by the means that this runtime or bundle has. */
+export async function compileCodec(
+  file: WasmFile,
+): Promise<WebAssembly.Module> {
+  const url = locate(file);
+  try {
+    if ("Deno" in globalThis) {
+      // This needs no permission. Browsers and bundlers cannot parse it.
+      return await new Function("url", "return import.source(url)")(url);
+    }
+    const fs = builtin<{ readFileSync(url: URL): BufferSource }>("node:fs");
+    return await WebAssembly.compile(
+      fs
+        ? fs.readFileSync(new URL(url))
+        : await (await fetch(url)).arrayBuffer(),
+    );
+  } catch (cause) {
+    throw new Error(
+      `Cannot load the codec "${url}" (if your bundler does not copy assets, copy this file there from its @jsquash package)`,
+      { cause },
+    );
+  }
+}
+
+function locate({ resolve, asset }: WasmFile): string {
+  try {
+    return resolve();
+  } catch {
+    // Where a bundler has left the name as it was, look beside the bundle.
+    return asset.href.replace(
+      /@jsquash\/\w+\/codec\/dec\/(?<!node_modules\/.*)/,
+      "",
+    );
+  }
+}
 
 /** What Emscripten adds to the options object that its factory is given. */
 interface Instance {
   HEAPU8: Uint8Array;
-  decode(file: Uint8Array, ...flags: boolean[]): Picture | null;
+  decode(file: Uint8Array, ...flags: boolean[]): ImageData | null;
+}
+
+export interface Decoded {
+  pixbuf: Pixbuf;
+  /** What the codec printed, or "". */
+  complaint: string;
 }
 
 /** A WebAssembly heap never shrinks, so one larger than this is let go. */
 const KEPT_HEAP_BYTES = 64 << 20;
+/** The builds stop at 2 GiB, of which some is for their tables and rows. */
+const MAX_HEAP_BYTES = 2000 * 2 ** 20;
 
 /**
  * Runs a jSquash codec synchronously and silently. The builds are old, so an
@@ -19,38 +77,55 @@ export class WasmDecoder {
   readonly #format: string;
   readonly #factory: (options: object) => Promise<unknown>;
   readonly #module: WebAssembly.Module;
-  readonly #fatalWarning?: RegExp;
   #instance?: Instance;
   #printed = "";
+  /** Why the heap could not grow, which the codec does not pass on. */
+  #outOfMemory?: unknown;
 
   constructor(
     format: string,
     factory: (options: object) => Promise<unknown>,
     module: WebAssembly.Module,
-    fatalWarning?: RegExp,
   ) {
     this.#format = format;
     this.#factory = factory;
     this.#module = module;
-    this.#fatalWarning = fatalWarning;
   }
 
-  /** Decodes a still, whose size has been read and checked against the limit. */
-  decode(file: Uint8Array, size: Size, ...flags: boolean[]): Pixbuf {
+  /**
+   * Decodes a still, whose size has been read and checked against the limit.
+   * `pixelCost` is the most bytes of heap that the codec takes for each pixel.
+   */
+  decode(
+    file: Uint8Array,
+    size: Size,
+    pixelCost: number,
+    ...flags: boolean[]
+  ): Decoded {
+    const { width, height } = size;
+    if (file.length + width * height * pixelCost > MAX_HEAP_BYTES) {
+      const reason =
+        `${width}x${height} is more than the codec's 2 GiB can hold`;
+      throw loadError(this.#format, "too-large", reason);
+    }
     const instance = this.#instance ?? this.#instantiate();
-    this.#instance = undefined;
+    this.#instance = this.#outOfMemory = undefined;
     this.#printed = "";
-    let picture: Picture | null;
+    let picture: ImageData | null;
     try {
       picture = instance.decode(file, ...flags);
     } catch (cause) {
       throw this.#failure({ cause });
     }
-    if (!picture || this.#fatalWarning?.test(this.#printed)) {
-      throw this.#failure();
+    if (!picture) throw this.#failure();
+    if (picture.width !== width || picture.height !== height) {
+      throw corrupt(this.#format, "its picture is not the size that it states");
     }
     if (instance.HEAPU8.length <= KEPT_HEAP_BYTES) this.#instance = instance;
-    return checkedPicture(this.#format, picture, size);
+    return {
+      pixbuf: new Pixbuf(width, height, picture.data as Pixbuf["data"]),
+      complaint: this.#printed,
+    };
   }
 
   #instantiate(): Instance {
@@ -63,6 +138,9 @@ export class WasmDecoder {
         receive: (instance: WebAssembly.Instance) => void,
       ) => {
         const instance = new WebAssembly.Instance(this.#module, imports);
+        for (const item of Object.values(instance.exports)) {
+          if (item instanceof WebAssembly.Memory) this.#watch(item);
+        }
         receive(instance);
         return instance.exports;
       },
@@ -76,20 +154,24 @@ export class WasmDecoder {
     return options as unknown as Instance;
   }
 
+  #watch(memory: WebAssembly.Memory): void {
+    const grow = memory.grow.bind(memory);
+    memory.grow = (pages) => {
+      try {
+        this.#outOfMemory = undefined;
+        return grow(pages);
+      } catch (error) {
+        throw this.#outOfMemory = error;
+      }
+    };
+  }
+
   #failure(options?: ErrorOptions): Error {
+    const cause = this.#outOfMemory ?? options?.cause;
+    if (this.#outOfMemory || isOutOfMemory(cause)) {
+      return outOfMemory(this.#format, cause);
+    }
     const detail = this.#printed && ` (${this.#printed})`;
     return corrupt(this.#format, `the codec refuses it${detail}`, options);
   }
-}
-
-/** Wraps a codec's result, which must have the size that the headers gave. */
-export function checkedPicture(
-  format: string,
-  { width, height, data }: Picture,
-  expected: Size,
-): Pixbuf {
-  if (width !== expected.width || height !== expected.height) {
-    throw corrupt(format, "its picture is not the size that it states");
-  }
-  return new Pixbuf(width, height, data as Uint8ClampedArray<ArrayBuffer>);
 }

@@ -1,3 +1,5 @@
+import type { Output } from "./pixbuf_format.ts";
+
 /** Why an image could not be loaded. */
 export type PixbufErrorCode =
   | "unknown-format"
@@ -58,4 +60,55 @@ export function overLimit(
 ): PixbufError {
   const advice = `${reason} (the limit is the ${option} option)`;
   return loadError(format, "too-large", advice);
+}
+
+/** How V8, SpiderMonkey and JavaScriptCore word an allocation that failed. */
+const NO_MEMORY = /allocation failed|invalid typed array length|out of memory/i;
+
+export function isOutOfMemory(error: unknown): boolean {
+  return error instanceof RangeError && NO_MEMORY.test(error.message);
+}
+
+export function outOfMemory(format: string, cause: unknown): PixbufError {
+  return loadError(format, "too-large", "there is not enough memory", {
+    cause,
+  });
+}
+
+/** Runs a step of loading or decoding, in which an allocation may fail. */
+export function allocating<T>(format: string, step: () => T): T {
+  try {
+    return step();
+  } catch (error) {
+    throw isOutOfMemory(error) ? outOfMemory(format, error) : error;
+  }
+}
+
+/** True for a fault of the file. A limit is never passed over. */
+export function isDamage(error: unknown): error is PixbufError {
+  return error instanceof PixbufError && error.code !== "too-large";
+}
+
+const LENIENT_ADVICE = " (the lenient option shows what can be decoded)";
+
+/**
+ * For damage that leaves something to show. Under `lenient` it becomes a
+ * warning, and otherwise it is thrown with that advice. Other errors are thrown
+ * as they are.
+ */
+export function passOver(
+  output: Pick<Output, "lenient" | "warn">,
+  error: unknown,
+): void {
+  if (!isDamage(error)) throw error;
+  const { message, stack } = error;
+  if (output.lenient) {
+    return output.warn(message.replace(/^Cannot load [^:]*: /, ""));
+  }
+  if (!message.endsWith(LENIENT_ADVICE)) {
+    // A format may have thrown an error of its own class, which has to stay.
+    error.message += LENIENT_ADVICE;
+    error.stack = stack?.replace(message, () => error.message);
+  }
+  throw error;
 }

@@ -21,7 +21,7 @@ export interface PixbufFormatInput {
   readonly position: number;
   /** How many bytes have arrived beyond `position`. */
   readonly available: number;
-  /** True when no more will come. To yield then fails as `"incomplete"`. */
+  /** True when no more will come. To yield then throws `"incomplete"`. */
   readonly ended: boolean;
   /**
    * With `yield*`, waits for the next `count` bytes and returns them.
@@ -43,6 +43,10 @@ export interface PixbufFormatInput {
 export interface PixbufFormatOutput {
   /** The load option of that name. */
   readonly imageOrientation: "from-image" | "none";
+  /** The load option of that name: go on past damage, and `warn()` of it. */
+  readonly lenient: boolean;
+  /** Adds to the animation's `warnings`, from `parse` or from a `draw`. */
+  warn(message: string): void;
   /** Times through in all: 1 until it is set, `Infinity` for ever. */
   plays: number;
   /**

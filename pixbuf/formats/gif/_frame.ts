@@ -1,7 +1,17 @@
 import { viewOf } from "../../../_internal/bytes.ts";
-import { type Area, pixelsOf, readPalette } from "../../picture/_pixels.ts";
+import {
+  type Area,
+  BEYOND_PALETTE,
+  pixelsOf,
+  readPalette,
+} from "../../picture/_pixels.ts";
 import type { Pixbuf } from "../../picture/pixbuf.ts";
-import type { Input, PixbufFormatFrame } from "../common/pixbuf_format.ts";
+import { corrupt } from "../common/pixbuf_error.ts";
+import type {
+  Input,
+  Output,
+  PixbufFormatFrame,
+} from "../common/pixbuf_format.ts";
 import { decodeLzw } from "./_lzw.ts";
 
 /** A range of the file's bytes. */
@@ -31,8 +41,10 @@ export class GifFrame implements PixbufFormatFrame {
   readonly disposal: PixbufFormatFrame["disposal"];
   /** Where the image data that has arrived ends. */
   end: number;
+  finished = false;
   readonly #start: number;
   readonly #input: Input;
+  readonly #output: Output;
   readonly #colors: Span;
   readonly #interlaced: boolean;
   readonly #transparent: number;
@@ -40,6 +52,7 @@ export class GifFrame implements PixbufFormatFrame {
   /** Takes the image data to start at the input's position. */
   constructor(
     input: Input,
+    output: Output,
     area: Area,
     colors: Span,
     interlaced: boolean,
@@ -50,6 +63,7 @@ export class GifFrame implements PixbufFormatFrame {
     this.disposal = control?.disposal;
     this.#start = this.end = input.position;
     this.#input = input;
+    this.#output = output;
     this.#colors = colors;
     this.#interlaced = interlaced;
     this.#transparent = control?.transparent ?? -1;
@@ -59,13 +73,43 @@ export class GifFrame implements PixbufFormatFrame {
     const { x, y, width, height } = this.area;
     const columns = Math.min(width, canvas.width - x);
     const rows = Math.min(height, canvas.height - y);
-    if (columns <= 0 || rows <= 0 || this.end === this.#start) return;
+    if (columns <= 0 || rows <= 0) return;
+    if (this.end === this.#start) return this.#checkCount(0, 1);
 
     const data = this.#input.subarray(this.#start, this.end);
-    const decoded = decodeLzw(data, width * (this.#interlaced ? height : rows));
-    const indices = viewOf(decoded);
+    const count = width * (this.#interlaced ? height : rows);
+    const { decoded, damaged } = decodeLzw(data, count);
     const colors = this.#input.subarray(this.#colors.start, this.#colors.end);
-    const palette = readPalette(colors, sharedPalette);
+    this.#paint(
+      canvas,
+      decoded,
+      readPalette(colors, sharedPalette),
+      columns,
+      rows,
+    );
+    if (damaged) throw corrupt("GIF", "an LZW code is not defined");
+    this.#checkCount(decoded.length, count);
+    const known = colors.length / 3;
+    if (known < 1 << data[0]! && exceeds(decoded, known, this.#transparent)) {
+      this.#output.warn(BEYOND_PALETTE);
+    }
+  }
+
+  #checkCount(found: number, needed: number): void {
+    if (this.finished && found < needed) {
+      this.#output.warn("a frame has too few pixels for its size");
+    }
+  }
+
+  #paint(
+    canvas: Pixbuf,
+    decoded: Uint8Array,
+    palette: Int32Array,
+    columns: number,
+    rows: number,
+  ): void {
+    const { x, y, width, height } = this.area;
+    const indices = viewOf(decoded);
     const pixels = pixelsOf(canvas);
     const transparent = this.#transparent;
     let from = 0;
@@ -79,6 +123,17 @@ export class GifFrame implements PixbufFormatFrame {
       }
     }
   }
+}
+
+function exceeds(
+  indices: Uint8Array,
+  colors: number,
+  transparent: number,
+): boolean {
+  for (let i = 0; i < indices.length; i++) {
+    if (indices[i]! >= colors && indices[i] !== transparent) return true;
+  }
+  return false;
 }
 
 /** Goes four pixels at a time, which passes quickly over transparent runs. */

@@ -1,6 +1,7 @@
 /** The block structure of GIF87a and GIF89a. */
 import { tagOf, viewOf } from "../../../_internal/bytes.ts";
-import { corrupt, loadError } from "../common/pixbuf_error.ts";
+import type { Area } from "../../picture/_pixels.ts";
+import { corrupt, loadError, passOver } from "../common/pixbuf_error.ts";
 import type { Input, Output, PixbufFormat } from "../common/pixbuf_format.ts";
 import { GifFrame, type GraphicControl, type Span } from "./_frame.ts";
 
@@ -23,8 +24,12 @@ function* parse(input: Input, output: Output): Generator<void> {
   if (!["GIF87a", "GIF89a"].includes(tagOf(header.subarray(0, 6)))) {
     throw loadError("GIF", "unsupported", "its version is not 87a or 89a");
   }
-  const screen = viewOf(header);
-  output.setSize(screen.getUint16(6, true), screen.getUint16(8, true));
+  const view = viewOf(header);
+  const screen = new LogicalScreen(
+    output,
+    view.getUint16(6, true),
+    view.getUint16(8, true),
+  );
   const colors = (yield* readColorTable(input, header[10]!)) ??
     { start: 0, end: 0 };
 
@@ -33,13 +38,13 @@ function* parse(input: Input, output: Output): Generator<void> {
   while (true) {
     while (input.available === 0) {
       const lacksOnlyTrailer = input.ended && hasImage && !control;
-      if (lacksOnlyTrailer) return;
+      if (lacksOnlyTrailer) return output.warn("it lacks its trailer");
       yield;
     }
     const introducer = (yield* input.read(1))[0]!;
     if (introducer === TRAILER) break;
     if (introducer === IMAGE_SEPARATOR) {
-      yield* readImage(input, output, colors, control);
+      yield* readImage(input, output, screen, colors, control);
       control = undefined;
       hasImage = true;
     } else if (introducer === EXTENSION_INTRODUCER) {
@@ -48,7 +53,47 @@ function* parse(input: Input, output: Output): Generator<void> {
       throw corrupt("GIF", `no block starts at byte ${input.position - 1}`);
     }
   }
-  if (!hasImage) output.addFrame({ draw() {} });
+  if (hasImage) return;
+  screen.place({ x: 0, y: 0, width: 0, height: 0 });
+  output.addFrame({ draw() {} });
+}
+
+/** The logical screen. Under `lenient`, it grows to hold the first image. */
+class LogicalScreen {
+  readonly #output: Output;
+  #width: number;
+  #height: number;
+  #mayGrow: boolean;
+
+  constructor(output: Output, width: number, height: number) {
+    this.#output = output;
+    this.#width = width;
+    this.#height = height;
+    this.#mayGrow = output.lenient;
+    if (width * height === 0) {
+      passOver(output, corrupt("GIF", `its size is ${width}x${height}`));
+    }
+    if (!this.#mayGrow) output.setSize(width, height);
+  }
+
+  place({ x, y, width, height }: Area): void {
+    const [right, bottom] = width * height > 0
+      ? [x + width, y + height]
+      : [0, 0];
+    if (right > this.#width || bottom > this.#height) {
+      const outcome = this.#mayGrow
+        ? "which has grown to hold it"
+        : "and is cropped";
+      this.#output.warn(
+        `a frame reaches past its ${this.#width}x${this.#height} canvas, ${outcome}`,
+      );
+    }
+    if (!this.#mayGrow) return;
+    this.#mayGrow = false;
+    this.#width = Math.max(this.#width, right);
+    this.#height = Math.max(this.#height, bottom);
+    this.#output.setSize(this.#width, this.#height);
+  }
 }
 
 function* readColorTable(
@@ -101,6 +146,7 @@ function graphicControl(block: Uint8Array): GraphicControl {
 function* readImage(
   input: Input,
   output: Output,
+  screen: LogicalScreen,
   globalColors: Span,
   control?: GraphicControl,
 ): Generator<void> {
@@ -113,18 +159,20 @@ function* readImage(
   };
   const flags = descriptor.getUint8(8);
   output.checkSize(area.width, area.height);
+  screen.place(area);
   if (area.width * area.height === 0 && (yield* lacksData(input, flags))) {
     return output.addFrame({ ...control, area, draw() {} });
   }
   const colors = (yield* readColorTable(input, flags)) ?? globalColors;
   const interlaced = (flags & INTERLACE_FLAG) !== 0;
-  const frame = new GifFrame(input, area, colors, interlaced, control);
+  const frame = new GifFrame(input, output, area, colors, interlaced, control);
   yield* input.skip(1); // The LZW minimum code size, which the frame reads.
   output.addFrame(frame);
   yield* skipImageData(input, () => {
     frame.end = input.position;
     output.updateFrame("partial");
   });
+  frame.finished = true;
   output.updateFrame("complete");
 }
 

@@ -22,11 +22,17 @@ const table = {
 };
 let kept = new Uint8Array();
 
+export interface Indices {
+  decoded: Uint8Array;
+  /** True if they stop at a code that is not defined. */
+  damaged: boolean;
+}
+
 /**
  * Decodes up to `count` indices from a minimum code size and its sub-blocks,
  * which may be cut short. The result is valid until the next call.
  */
-export function decodeLzw(data: Uint8Array, count: number): Uint8Array {
+export function decodeLzw(data: Uint8Array, count: number): Indices {
   const minCodeSize = data[0]!;
   if (minCodeSize < 1 || minCodeSize >= MAX_CODE_BITS) {
     throw corrupt("GIF", `its LZW code size is ${minCodeSize}`);
@@ -41,7 +47,8 @@ export function decodeLzw(data: Uint8Array, count: number): Uint8Array {
     table.lengths[literal] = 1;
   }
   const end = expand(viewOf(work), minCodeSize, codesStart, codesEnd, limit);
-  return work.subarray(OUTPUT_START, Math.min(end, limit));
+  const decoded = work.subarray(OUTPUT_START, Math.min(Math.abs(end), limit));
+  return { decoded, damaged: end < 0 };
 }
 
 function workBuffer(size: number): Uint8Array {
@@ -66,7 +73,10 @@ function joinSubBlocks(
   return end;
 }
 
-/** Writes the codes' strings until `limit`, and returns where it stopped. */
+/**
+ * Writes the codes' strings until `limit`. Returns where it stopped, negated if
+ * that was at a code that is not defined.
+ */
 function expand(
   work: DataView,
   minCodeSize: number,
@@ -98,7 +108,7 @@ function expand(
       lastCode = endCode;
       continue;
     }
-    if (code > lastCode) throw corrupt("GIF", "an LZW code is not defined");
+    if (code > lastCode) return -to;
 
     const from = offsets[code]!;
     const length = lengths[code]!;

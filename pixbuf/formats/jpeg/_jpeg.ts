@@ -7,20 +7,20 @@ import {
   readOrientation,
   UPRIGHT,
 } from "../common/_orientation.ts";
-import { corrupt, loadError } from "../common/pixbuf_error.ts";
+import { corrupt, loadError, passOver } from "../common/pixbuf_error.ts";
 import type { Input, Output, PixbufFormat } from "../common/pixbuf_format.ts";
-import type { JpegHeader } from "./_codec.ts";
-
-const TEM = 0x01;
-const SOF0 = 0xc0;
-const SOF2 = 0xc2;
-const DHT = 0xc4;
-const SOF15 = 0xcf;
-const RST0 = 0xd0;
-const SOI = 0xd8;
-const EOI = 0xd9;
-const SOS = 0xda;
-const APP1 = 0xe1;
+import {
+  APP1,
+  DHT,
+  EOI,
+  findMarker,
+  type JpegHeader,
+  SOF0,
+  SOF15,
+  SOF2,
+  SOI,
+  SOS,
+} from "./_segments.ts";
 
 /** Each scan costs a pass over the picture, yet may take only a few bytes. */
 const MAX_SCANS = 256;
@@ -34,6 +34,7 @@ export const JPEG: PixbufFormat = {
   magic: "\xff\xd8\xff",
   async prepare() {
     codec ??= await import("./_codec.ts");
+    await codec.prepare();
   },
   parse,
 };
@@ -41,71 +42,89 @@ export const JPEG: PixbufFormat = {
 function* parse(input: Input, output: Output): Generator<void> {
   let header: JpegHeader | undefined;
   let orientation = output.imageOrientation === "none" ? UPRIGHT : undefined;
-  let scans = 0;
-  yield* input.skip(2);
-  for (let marker; (marker = yield* nextMarker(input)) !== EOI;) {
-    if (marker === SOI) throw corrupt("JPEG", "it starts twice");
-    const segment = yield* readSegment(input);
-    if (marker >= SOF0 && marker <= SOF15 && marker !== DHT) {
-      if (header) throw corrupt("JPEG", "it has two frame headers");
-      header = readHeader(marker, segment);
-      output.checkSize(header.width, header.height);
-    } else if (marker === APP1 && hasExifPrefix(segment)) {
-      orientation ??= readOrientation(segment);
-    } else if (marker === SOS) {
-      if (!header) throw corrupt("JPEG", "a scan comes before the size");
-      orientation ??= UPRIGHT;
-      if (scans === 0) output.setSize(...orientedSize(header, orientation));
-      if (++scans > MAX_SCANS) {
-        throw loadError("JPEG", "too-large", `it has over ${MAX_SCANS} scans`);
+  /** How many coefficients the scans have given in full, in all components. */
+  let coefficients = 0;
+  try {
+    yield* input.skip(2);
+    for (let marker; (marker = yield* nextMarker(input)) !== EOI;) {
+      const segment = yield* readSegment(input, output, marker);
+      if (marker <= SOF15 && marker !== DHT) {
+        if (header) throw corrupt("JPEG", "it has two frame headers");
+        header = readHeader(marker, segment);
+        output.checkSize(header.width, header.height);
+      } else if (marker === APP1 && hasExifPrefix(segment)) {
+        orientation ??= readOrientation(segment);
+      } else if (marker === SOS) {
+        if (!header) throw corrupt("JPEG", "a scan comes before the size");
+        orientation ??= UPRIGHT;
+        if (header.scans === 0) {
+          output.setSize(...orientedSize(header, orientation));
+        }
+        if (++header.scans > MAX_SCANS) {
+          throw loadError(
+            "JPEG",
+            "too-large",
+            `it has over ${MAX_SCANS} scans`,
+          );
+        }
+        coefficients += finishedBy(segment, header);
       }
     }
+    if (!header?.scans) throw corrupt("JPEG", "it has no scan");
+    if (header.width * header.height > input.position * MAX_PIXELS_PER_BYTE) {
+      throw corrupt("JPEG", "it has too little data for its size");
+    }
+    if (coefficients < 64 * header.components) {
+      output.warn("some of its scans are missing");
+    }
+  } catch (error) {
+    if (!header?.scans) throw error;
+    passOver(output, error);
   }
-  if (!header || scans === 0) throw corrupt("JPEG", "it has no scan");
-  addPicture(input, output, header, orientation ?? UPRIGHT);
-}
-
-function addPicture(
-  input: Input,
-  output: Output,
-  header: JpegHeader,
-  orientation: number,
-): void {
   const end = input.position;
-  if (header.width * header.height > end * MAX_PIXELS_PER_BYTE) {
-    throw corrupt("JPEG", "it has too little data for its size");
-  }
   output.addFrame({
     draw: () =>
-      oriented(codec.decodeJpeg(input.subarray(0, end), header), orientation),
+      oriented(
+        codec.decodeJpeg(input.subarray(0, end), header, output),
+        orientation!,
+      ),
   });
 }
 
-/** Passes over coded data, restart markers and fill, to the next marker. */
 function* nextMarker(input: Input): Generator<void, number> {
   while (true) {
     while (input.available < 2) yield;
     const bytes = input.subarray(input.position, Infinity);
-    const last = bytes.length - 1;
-    let at = bytes.indexOf(0xff);
-    while (at >= 0 && at < last) {
-      const marker = bytes[at + 1]!;
-      const restart = marker >= RST0 && marker < RST0 + 8;
-      if (marker > TEM && marker !== 0xff && !restart) {
-        yield* input.skip(at + 2);
-        return marker;
-      }
-      at = bytes.indexOf(0xff, at + 1);
+    const at = findMarker(bytes, 0);
+    if (at < bytes.length) {
+      yield* input.skip(at + 2);
+      return bytes[at + 1]!;
     }
     // The last byte stays, as it may be the first half of a marker.
-    yield* input.skip(last);
+    yield* input.skip(bytes.length - 1);
   }
 }
 
-function* readSegment(input: Input): Generator<void, Uint8Array> {
+function* readSegment(
+  input: Input,
+  output: Output,
+  marker: number,
+): Generator<void, Uint8Array> {
+  if (marker === SOI) throw corrupt("JPEG", "it starts twice");
+  if (marker < SOF0) {
+    throw corrupt("JPEG", `no marker is at byte ${input.position - 2}`);
+  }
   const length = viewOf(yield* input.read(2)).getUint16(0);
-  if (length < 2) throw corrupt("JPEG", `a segment's length is ${length}`);
-  return yield* input.read(length - 2);
+  if (length < 2) {
+    passOver(output, corrupt("JPEG", `a segment's length is ${length}`));
+  }
+  return yield* input.read(Math.max(length - 2, 0));
+}
+
+/** How many coefficients get their last bit from the scan with this header. */
+function finishedBy(scan: Uint8Array, { progressive }: JpegHeader): number {
+  const [first = 0, last = 0, bits = 0] = scan.subarray(-3);
+  return scan[0]! * (!progressive ? 64 : bits & 15 ? 0 : last - first + 1);
 }
 
 function readHeader(marker: number, segment: Uint8Array): JpegHeader {
@@ -121,5 +140,6 @@ function readHeader(marker: number, segment: Uint8Array): JpegHeader {
     const reason = `it has ${components} components of ${precision} bits`;
     throw loadError("JPEG", "unsupported", reason);
   }
-  return { height: view.getUint16(1), width: view.getUint16(3), components };
+  const [height, width] = [view.getUint16(1), view.getUint16(3)];
+  return { width, height, components, progressive: marker === SOF2, scans: 0 };
 }

@@ -1,7 +1,7 @@
-import { constants, inflateSync } from "node:zlib";
 import { tagOf, viewOf } from "../../../_internal/bytes.ts";
 import { type Area, pixelsOf, putRow } from "../../picture/_pixels.ts";
 import type { Pixbuf } from "../../picture/pixbuf.ts";
+import { inflate } from "../../zlib/_zlib.ts";
 import { corrupt } from "../common/pixbuf_error.ts";
 import type { Input, PixbufFormatFrame } from "../common/pixbuf_format.ts";
 import type { PngHeader } from "./_header.ts";
@@ -36,6 +36,10 @@ interface Pass extends Area {
 const SPARE_BYTES = 4096;
 /** DEFLATE's best: 258 bytes for two bits. */
 const MAX_INFLATION = 1032;
+const FAULTS = {
+  "damaged": "a frame's compressed data is damaged",
+  "over-limit": "a frame inflates far past its size",
+};
 
 /** The image of IDAT, or of one frame's fdAT chunks. */
 export class PngFrame implements PixbufFormatFrame {
@@ -78,14 +82,19 @@ export class PngFrame implements PixbufFormatFrame {
     this.#finished = true;
     const size = this.#dataSize;
     const needed = inflatedSize(this.#passes());
-    const plausible = size * MAX_INFLATION >= needed &&
-      size <= needed + SPARE_BYTES;
-    if (!plausible) this.#inflate(needed);
+    if (size * MAX_INFLATION < needed) throw tooLittleData();
+    const error = size > needed + SPARE_BYTES && this.#inflate(needed).error;
+    if (error) throw error;
   }
 
   draw(canvas: Pixbuf): void {
     const passes = this.#passes();
-    const data = this.#inflate(inflatedSize(passes));
+    const { rows, error } = this.#inflate(inflatedSize(passes));
+    this.#paint(canvas, passes, rows);
+    if (error) throw error;
+  }
+
+  #paint(canvas: Pixbuf, passes: Pass[], data: Uint8Array): void {
     const pixels = pixelsOf(canvas);
     let at = 0;
     for (const { x, y, width, height, stepX, stepY, rowBytes } of passes) {
@@ -117,17 +126,19 @@ export class PngFrame implements PixbufFormatFrame {
     }).filter(({ width, height }) => width > 0 && height > 0);
   }
 
-  #inflate(needed: number): Uint8Array {
+  /** The rows that can be had, and why that is not all of them. */
+  #inflate(needed: number): { rows: Uint8Array; error?: Error } {
     const data = joinData(this.#input.subarray(this.#start, this.#end));
-    const reachable = data.length * MAX_INFLATION;
-    const rows = this.#finished && reachable < needed
-      ? new Uint8Array()
-      : inflate(data, Math.min(needed, reachable) + SPARE_BYTES);
-    if (this.#finished && rows.length < needed) {
-      throw corrupt("PNG", "a frame has too little data for its size");
-    }
-    return rows;
+    const limit = Math.min(needed, data.length * MAX_INFLATION) + SPARE_BYTES;
+    const { bytes: rows, fault } = inflate(data, limit);
+    if (fault) return { rows, error: corrupt("PNG", FAULTS[fault]) };
+    const short = this.#finished && rows.length < needed;
+    return { rows, error: short ? tooLittleData() : undefined };
   }
+}
+
+function tooLittleData(): Error {
+  return corrupt("PNG", "a frame has too little data for its size");
 }
 
 /** Joins the data of the chunks of the first one's type, as far as they go. */
@@ -148,22 +159,4 @@ function joinData(chunks: Uint8Array): Uint8Array {
 
 function inflatedSize(passes: Pass[]): number {
   return passes.reduce((sum, p) => sum + (1 + p.rowBytes) * p.height, 0);
-}
-
-/** Inflates as much as there is of a stream, into one allocation. */
-function inflate(data: Uint8Array, limit: number): Uint8Array {
-  try {
-    const { buffer, byteOffset, length } = inflateSync(data, {
-      finishFlush: constants.Z_SYNC_FLUSH,
-      chunkSize: limit + 1,
-      maxOutputLength: limit,
-    });
-    // A Buffer's subarray() is several times slower than a plain array's.
-    return new Uint8Array(buffer, byteOffset, length);
-  } catch (cause) {
-    const reason = (cause as { code?: string }).code === "ERR_BUFFER_TOO_LARGE"
-      ? "a frame inflates far past its size"
-      : "a frame's compressed data is damaged";
-    throw corrupt("PNG", reason, { cause });
-  }
 }

@@ -25,6 +25,8 @@ export interface PngHeader {
   interlaced: boolean;
   palette?: Uint8Array;
   transparency?: Uint8Array;
+  /** Hears of a row with an index that the palette lacks. */
+  onBeyondPalette?: () => void;
 }
 
 export function readPngHeader(data: Uint8Array): PngHeader {

@@ -1,8 +1,9 @@
 /** The chunk structure of PNG and APNG. */
-import { crc32 } from "node:zlib";
 import { tagOf, viewOf } from "../../../_internal/bytes.ts";
+import { BEYOND_PALETTE } from "../../picture/_pixels.ts";
 import { PNG_SIGNATURE } from "../../picture/_png_encoder.ts";
-import { corrupt, loadError } from "../common/pixbuf_error.ts";
+import { crc32 } from "../../zlib/_zlib.ts";
+import { corrupt, loadError, passOver } from "../common/pixbuf_error.ts";
 import type { Input, Output, PixbufFormat } from "../common/pixbuf_format.ts";
 import { type FrameControl, PngFrame } from "./_frame.ts";
 import { INDEXED, type PngHeader, readPngHeader } from "./_header.ts";
@@ -17,6 +18,11 @@ const LENGTHS = new Map<string, [number, number]>([
   ["fcTL", [26, 26]],
   ["IEND", [0, MAX_UINT31]],
 ]);
+const ANIMATION_CHUNKS = ["acTL", "fcTL", "fdAT"];
+/** In the first letter of a chunk's type, which makes it lower case. */
+const ANCILLARY_BIT = 0x20;
+/** A chunk with a bad name and a greater length is more likely to be junk. */
+const MAX_MISNAMED = 2 ** 20;
 /** By `dispose_op`. */
 const DISPOSALS = ["keep", "clear", "restore"] as const;
 const APNG_BLEND_OP_OVER = 1;
@@ -36,10 +42,13 @@ class PngParser {
   #framesBegun = 0;
   #sequence = 0;
   #seenIdat = false;
+  #onlyStill = false;
+  /** A default image that is no part of the animation, until that begins. */
+  #fallback?: PngFrame;
   /** An fcTL that awaits its data. */
   #control?: FrameControl;
   /** The frame that is taking data, and from which type of chunk. */
-  #open?: { type: string; frame?: PngFrame };
+  #open?: { type: string; frame: PngFrame };
 
   constructor(input: Input, output: Output) {
     this.#input = input;
@@ -47,44 +56,80 @@ class PngParser {
   }
 
   *parse(): Generator<void> {
-    const input = this.#input;
-    yield* input.skip(PNG_SIGNATURE.length);
-    for (let type = ""; type !== "IEND";) {
-      const head = yield* input.read(8);
-      const start = input.position - 4;
-      const length = viewOf(head).getUint32(0);
-      type = tagOf(head.subarray(4));
-      this.#checkChunk(type, length);
-      if (this.#ignores(type)) {
-        yield* input.skip(length + 4);
-        continue;
-      }
-      if (type === "IDAT" || type === "fdAT") yield* this.#data(type, length);
-      else yield* input.skip(length);
-      const checked = input.subarray(start, input.position);
-      if (viewOf(yield* input.read(4)).getUint32(0) !== crc32(checked)) {
-        throw corrupt("PNG", `the CRC of its ${type} chunk is wrong`);
-      }
-      if (LENGTHS.has(type)) this.#take(type, checked.subarray(4));
+    yield* this.#input.skip(PNG_SIGNATURE.length);
+    try {
+      while ((yield* this.#chunk()) !== "IEND");
+    } catch (error) {
+      // Like browsers, show the default image if the animation never begins.
+      if (!this.#fallback) throw error;
+      passOver(this.#output, error);
+      this.#output.addFrame(this.#fallback);
     }
   }
 
-  #checkChunk(type: string, length: number): void {
+  /** Reads a chunk, and returns its type. */
+  *#chunk(): Generator<void, string> {
+    const input = this.#input;
+    const head = yield* input.read(8);
+    const start = input.position - 4;
+    const length = viewOf(head).getUint32(0);
+    const type = tagOf(head.subarray(4));
+    if (!this.#wants(type, length)) {
+      yield* input.skip(length + 4);
+      return type;
+    }
+    if (type === "IDAT" || type === "fdAT") yield* this.#data(type, length);
+    else yield* input.skip(length);
+    const checked = input.subarray(start, input.position);
+    if (viewOf(yield* input.read(4)).getUint32(0) !== crc32(checked)) {
+      this.#passOver(`the CRC of its ${type} chunk is wrong`);
+      // Wrong transparency could hide the picture.
+      if (type === "tRNS") return type;
+    }
+    try {
+      if (LENGTHS.has(type)) this.#take(type, checked.subarray(4));
+    } catch (error) {
+      if (this.#seenIdat || !ANIMATION_CHUNKS.includes(type)) throw error;
+      this.#giveUpAnimation(error);
+    }
+    return type;
+  }
+
+  /** Checks the head of a chunk. False if the chunk is to be skipped. */
+  #wants(type: string, length: number): boolean {
+    const ancillary = (type.charCodeAt(0) & ANCILLARY_BIT) !== 0;
     if (!/^[A-Za-z]{4}$/.test(type) || length > MAX_UINT31) {
-      const offset = this.#input.position - 8;
-      throw corrupt("PNG", `no chunk starts at byte ${offset}`);
+      const reason = `no chunk starts at byte ${this.#input.position - 8}`;
+      if (!ancillary || length > MAX_MISNAMED) throw corrupt("PNG", reason);
+      this.#passOver(reason);
+      return false;
     }
     if ((type === "IHDR") === (this.#header !== undefined)) {
       throw corrupt("PNG", "it must have one IHDR chunk, at its start");
     }
+    if (this.#ignores(type)) return false;
     const [least, most] = LENGTHS.get(type) ?? [0, MAX_UINT31];
-    if ((length < least || length > most) && !this.#ignores(type)) {
-      throw corrupt("PNG", `its ${type} chunk has ${length} bytes`);
-    }
+    if (length >= least && length <= most) return true;
+    const reason = `its ${type} chunk has ${length} bytes`;
+    if (!ancillary || this.#seenIdat) throw corrupt("PNG", reason);
+    this.#passOver(reason);
+    return false;
+  }
+
+  #passOver(reason: string): void {
+    passOver(this.#output, corrupt("PNG", reason));
+  }
+
+  /** For a fault before IDAT, which can still be shown as a still. */
+  #giveUpAnimation(error: unknown): void {
+    passOver(this.#output, error);
+    this.#frameCount = 0;
+    this.#onlyStill = true;
   }
 
   /** True for a chunk that has no bearing on the pixels where it stands. */
   #ignores(type: string): boolean {
+    if (this.#onlyStill && ANIMATION_CHUNKS.includes(type)) return true;
     switch (type) {
       case "IHDR":
       case "IDAT":
@@ -107,12 +152,13 @@ class PngParser {
   #take(type: string, data: Uint8Array): void {
     if (type === "IHDR") {
       this.#header = readPngHeader(data);
+      this.#header.onBeyondPalette = () => this.#output.warn(BEYOND_PALETTE);
       this.#output.setSize(this.#header.width, this.#header.height);
     } else if (type === "PLTE") {
       if (data.length % 3 !== 0 || this.#header.palette) {
-        throw corrupt("PNG", "its palette is repeated or not whole colours");
+        this.#passOver("its palette is repeated or not whole colours");
       }
-      this.#header.palette = data.slice();
+      this.#header.palette ??= data.slice(0, data.length - data.length % 3);
     } else if (type === "tRNS") this.#header.transparency = data.slice();
     else if (type === "acTL") this.#animationControl(viewOf(data));
     else if (type === "fcTL") this.#frameControl(viewOf(data));
@@ -168,33 +214,38 @@ class PngParser {
     if (this.#open?.type !== type) {
       const frame = type === "IDAT" ? this.#defaultImage() : this.#nextFrame();
       this.#open = { type, frame };
-      if (frame) this.#output.addFrame(frame);
+      if (frame !== this.#fallback) this.#output.addFrame(frame);
     }
     const { frame } = this.#open;
-    if (!frame) return yield* input.skip(length);
     frame.addChunk(start, input.position + length, length);
     yield* input.skip(length, () => this.#output.updateFrame("partial"));
   }
 
-  /** The frame that IDAT holds, unless the animation leaves it out. */
-  #defaultImage(): PngFrame | undefined {
+  /** The frame that IDAT holds. */
+  #defaultImage(): PngFrame {
     const { width, height, colorType, palette } = this.#header;
     if (this.#seenIdat) throw corrupt("PNG", "it has IDAT in a later frame");
     if (colorType === INDEXED && !palette) {
       throw corrupt("PNG", "it has no palette");
     }
     this.#seenIdat = true;
-    if (this.#frameCount === 0) {
-      this.#control = undefined;
-      const area = { x: 0, y: 0, width, height };
-      return new PngFrame(this.#input, this.#header, { area, still: true });
+    if (this.#frameCount > 0 && this.#control) {
+      const { area } = this.#control;
+      if (area.width === width && area.height === height) {
+        return this.#nextFrame();
+      }
+      this.#giveUpAnimation(
+        corrupt("PNG", "its first frame does not fill the canvas"),
+      );
     }
-    if (!this.#control) return undefined;
-    const { area } = this.#control;
-    if (area.width !== width || area.height !== height) {
-      throw corrupt("PNG", "its first frame does not fill the canvas");
-    }
-    return this.#nextFrame();
+    this.#control = undefined;
+    const area = { x: 0, y: 0, width, height };
+    const still = new PngFrame(this.#input, this.#header, {
+      area,
+      still: true,
+    });
+    if (this.#frameCount > 0) this.#fallback = still;
+    return still;
   }
 
   #nextFrame(): PngFrame {
@@ -203,13 +254,13 @@ class PngParser {
       throw corrupt("PNG", "an fdAT chunk does not follow IDAT and an fcTL");
     }
     if (++this.#framesBegun > this.#frameCount) throw this.#miscounted();
-    this.#control = undefined;
+    this.#control = this.#fallback = undefined;
     return new PngFrame(this.#input, this.#header, control);
   }
 
   #closeFrame(): void {
     if (this.#control) throw corrupt("PNG", "a frame has no data");
-    this.#open?.frame?.finish();
+    if (!this.#fallback) this.#open?.frame.finish();
     this.#open = undefined;
     this.#output.updateFrame("complete");
   }

@@ -35,7 +35,10 @@ export function rowDecoder(
 
 function converter(header: PngHeader, key?: number[]): Converter {
   const { colorType, depth } = header;
-  if (colorType === INDEXED) return lookUp(indexedPalette(header), depth);
+  if (colorType === INDEXED) {
+    const known = header.palette!.length / 3;
+    return lookUp(indexedPalette(header), depth, known, header.onBeyondPalette);
+  }
   if (colorType === GREYSCALE && depth <= 8) {
     return lookUp(greyPalette(depth, key?.[0]), depth);
   }
@@ -71,12 +74,20 @@ function greyPalette(depth: number, key?: number): Int32Array {
   });
 }
 
-function lookUp(palette: Int32Array, depth: number): Converter {
+function lookUp(
+  palette: Int32Array,
+  depth: number,
+  known = palette.length,
+  onBeyond?: () => void,
+): Converter {
   return (row, colors) => {
+    let beyond = false;
     for (let i = 0; i < colors.length; i++) {
       const index = depth === 8 ? row[i]! : packedSample(row, 0, i, depth);
       colors[i] = palette[index]!;
+      if (index >= known) beyond = true;
     }
+    if (beyond) onBeyond?.();
   };
 }
 

@@ -7,7 +7,7 @@ import {
   readOrientation,
   UPRIGHT,
 } from "../common/_orientation.ts";
-import { corrupt } from "../common/pixbuf_error.ts";
+import { corrupt, passOver } from "../common/pixbuf_error.ts";
 import type { Input, Output, PixbufFormat } from "../common/pixbuf_format.ts";
 import type { Chunk, Still } from "./_codec.ts";
 
@@ -25,6 +25,7 @@ export const WEBP: PixbufFormat = {
   magic: "RIFF????WEBP",
   async prepare() {
     codec ??= await import("./_codec.ts");
+    await codec.prepare();
   },
   parse,
 };
@@ -35,7 +36,11 @@ function* parse(input: Input, output: Output): Generator<void> {
   if (first.tag !== "VP8X") {
     const size = yield* readBitstreamSize(input, first);
     output.setSize(size.width, size.height);
-    yield* closeChunk(input, first, end);
+    try {
+      yield* closeChunk(input, first, end);
+    } catch (error) {
+      passOver(output, error);
+    }
     addStill(input, output, { ...size, bitstream: first }, UPRIGHT);
     return yield* input.skip(end - input.position);
   }
@@ -58,7 +63,7 @@ function* parseExtendedStill(
   // EXIF follows the picture, and may swap its width and height.
   const orients = flags & EXIF_FLAG && output.imageOrientation !== "none";
   if (!orients) output.setSize(size.width, size.height);
-  const { still, exif } = yield* readStill(input, size, end);
+  const { still, exif } = yield* readStill(input, output, size, end);
   const orientation = orients && exif
     ? readOrientation(input.subarray(exif.start, exif.end))
     : UPRIGHT;
@@ -113,7 +118,12 @@ function* parseFrame(
     throw corrupt("WebP", "a frame is off the canvas");
   }
   const flags = fields[15]!;
-  const { still } = yield* readStill(input, { width, height }, chunk.end);
+  const { still } = yield* readStill(
+    input,
+    output,
+    { width, height },
+    chunk.end,
+  );
   output.addFrame({
     area: { x, y, width, height },
     delay: uint24(fields, 12),
@@ -133,23 +143,29 @@ function* parseFrame(
 /** Reads the chunks up to `end`, which must hold a picture of the given size. */
 function* readStill(
   input: Input,
+  output: Output,
   { width, height }: Size,
   end: number,
 ): Generator<void, { still: Still; exif?: Chunk }> {
   let alpha, bitstream, exif;
-  while (input.position < end) {
-    const chunk = yield* openChunk(input, end);
-    if (chunk.tag === "EXIF") exif ??= chunk;
-    if (chunk.tag === "ALPH" && !bitstream) alpha ??= chunk;
-    if ((chunk.tag === "VP8 " || chunk.tag === "VP8L") && !bitstream) {
-      // The codec allocates by this size, which no limit has seen.
-      const size = yield* readBitstreamSize(input, chunk);
-      if (size.width !== width || size.height !== height) {
-        throw corrupt("WebP", "a picture is not the size of its frame");
+  try {
+    while (input.position < end) {
+      const chunk = yield* openChunk(input, end);
+      if (chunk.tag === "EXIF") exif ??= chunk;
+      if (chunk.tag === "ALPH" && !bitstream) alpha ??= chunk;
+      if ((chunk.tag === "VP8 " || chunk.tag === "VP8L") && !bitstream) {
+        // The codec allocates by this size, which no limit has seen.
+        const size = yield* readBitstreamSize(input, chunk);
+        if (size.width !== width || size.height !== height) {
+          throw corrupt("WebP", "a picture is not the size of its frame");
+        }
+        bitstream = chunk;
       }
-      bitstream = chunk;
+      yield* closeChunk(input, chunk, end);
     }
-    yield* closeChunk(input, chunk, end);
+  } catch (error) {
+    if (!bitstream) throw error;
+    passOver(output, error);
   }
   if (!bitstream) throw corrupt("WebP", "a frame has no picture");
   return { still: { width, height, alpha, bitstream }, exif };
