@@ -1,0 +1,138 @@
+/*
+ * Preloaded into Wine, this gives a pty what a COM port has and a pty lacks:
+ * modem lines, a break, a character size, parity, an output queue, and room for
+ * one program at a time. The registers of pty N are the words of the file
+ * $PATCHBAY_UARTS/N, which the tests read and write too.
+ */
+#define _GNU_SOURCE
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/file.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <termios.h>
+#include <unistd.h>
+
+/* In the order of REGISTERS in ../_virtual_port.ts. */
+enum {
+  OUTPUTS, INPUTS, LOOPED, BREAK, UNSENT, SPEED, CFLAG, IFLAG, RAISED,
+  SPEED_AT_HANG_UP,
+};
+
+#define PTY_MAJOR 136
+#define FORMAT (CSIZE | PARENB)
+#define REAL(function) ((typeof(&function))dlsym(RTLD_NEXT, #function))
+
+/* Opens the registers of a descriptor, or gives -1 if it has none. */
+static int registers_of(int fd) {
+  struct stat file;
+  char path[4096];
+  if (fstat(fd, &file) || !S_ISCHR(file.st_mode)) return -1;
+  if (major(file.st_rdev) != PTY_MAJOR) return -1;
+  snprintf(path, sizeof path, "%s/%u", getenv("PATCHBAY_UARTS"),
+           minor(file.st_rdev));
+  return REAL(open)(path, O_RDWR);
+}
+
+static void release(int *uart) {
+  int error = errno;
+  if (*uart >= 0) close(*uart);
+  errno = error;
+}
+
+#define UART(fd) __attribute__((cleanup(release))) int uart = registers_of(fd)
+
+static int get(int uart, int index) {
+  int value = 0;
+  pread(uart, &value, sizeof value, index * sizeof value);
+  return value;
+}
+
+static void set(int uart, int index, int value) {
+  pwrite(uart, &value, sizeof value, index * sizeof value);
+}
+
+static int modem_lines(int uart) {
+  int lines = get(uart, OUTPUTS);
+  if (!get(uart, LOOPED)) return lines | get(uart, INPUTS);
+  if (lines & TIOCM_RTS) lines |= TIOCM_CTS;
+  if (lines & TIOCM_DTR) lines |= TIOCM_DSR | TIOCM_CD;
+  return lines;
+}
+
+static void drive(int uart, int lines) {
+  if (get(uart, OUTPUTS) & ~lines & TIOCM_DTR) {
+    set(uart, SPEED_AT_HANG_UP, get(uart, SPEED));
+  }
+  set(uart, OUTPUTS, lines);
+  set(uart, RAISED, get(uart, RAISED) | lines);
+}
+
+/* Windows answers a second open with "access denied". */
+int open(const char *path, int flags, ...) {
+  va_list rest;
+  va_start(rest, flags);
+  int fd = REAL(open)(path, flags, va_arg(rest, int));
+  va_end(rest);
+  if (fd < 0) return fd;
+  UART(fd);
+  if (uart < 0 || flock(fd, LOCK_EX | LOCK_NB) == 0) return fd;
+  close(fd);
+  errno = EACCES;
+  return -1;
+}
+
+int open64(const char *, int, ...) __attribute__((alias("open")));
+
+int ioctl(int fd, unsigned long request, ...) {
+  va_list rest;
+  va_start(rest, request);
+  int *argument = va_arg(rest, int *);
+  va_end(rest);
+  int result = REAL(ioctl)(fd, request, argument), error = errno;
+  UART(fd);
+  errno = error;
+  /* EIO is an unplug. */
+  if (uart < 0 || (result < 0 && error == EIO)) return result;
+  switch (request) {
+    case TIOCMGET: *argument = modem_lines(uart); return 0;
+    case TIOCMSET: drive(uart, *argument & (TIOCM_DTR | TIOCM_RTS)); return 0;
+    case TIOCSBRK: set(uart, BREAK, 1); return 0;
+    case TIOCCBRK: set(uart, BREAK, 0); return 0;
+    case TIOCOUTQ: *argument = get(uart, UNSENT); return 0;
+    default: return result;
+  }
+}
+
+int tcflush(int fd, int queue) {
+  UART(fd);
+  if (uart >= 0 && queue != TCIFLUSH) set(uart, UNSENT, 0);
+  return REAL(tcflush)(fd, queue);
+}
+
+int tcsetattr(int fd, int when, const struct termios *wanted) {
+  struct termios bearable = *wanted;
+  UART(fd);
+  if (uart >= 0) {
+    set(uart, SPEED, cfgetospeed(wanted));
+    set(uart, CFLAG, wanted->c_cflag);
+    set(uart, IFLAG, wanted->c_iflag);
+    bearable.c_cflag = (wanted->c_cflag & ~FORMAT) | CS8;
+  }
+  return REAL(tcsetattr)(fd, when, &bearable);
+}
+
+int tcgetattr(int fd, struct termios *settings) {
+  UART(fd);
+  int result = REAL(tcgetattr)(fd, settings);
+  if (result == 0 && uart >= 0 && get(uart, CFLAG)) {
+    settings->c_cflag &= ~FORMAT;
+    settings->c_cflag |= get(uart, CFLAG) & FORMAT;
+  }
+  return result;
+}
