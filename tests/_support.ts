@@ -4,6 +4,11 @@ import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("../", import.meta.url));
 
+export const WINDOWS = Deno.build.os === "windows";
+
+/** True within `deno task test:windows`, which has virtual COM ports. */
+export const WINE = WINDOWS && Deno.env.has("PATCHBAY_FAR_ENDS");
+
 /**
  * True when a program is not installed, for a test's `ignore` option.
  * `.ci/run` sets PATCHBAY_NO_SKIP, which turns such a skip into a failure.

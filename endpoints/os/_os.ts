@@ -19,6 +19,9 @@ export function flavor(): Flavor {
 
 /** This system's serial ports. A promise lets a system's code load on first use. */
 export function serialSystem(): SerialSystem | Promise<SerialSystem> {
+  if (globalThis.Deno?.build.os === "windows") {
+    return import("./windows/_system.ts");
+  }
   return {
     openPort: (request) => openPort(request, flavor()),
     findPorts: flavor().findPorts,

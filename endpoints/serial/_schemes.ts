@@ -22,9 +22,11 @@ export const SERIAL_SCHEMES: Schemes = {
       if (!("baudRate" in options)) {
         throw new TypeError("it has no speed (add ?baudRate=115200)");
       }
+      // The third slash of tty:///COM3 is no part of a Windows port's name.
+      const start = globalThis.Deno?.build.os === "windows" ? 1 : 0;
       return new TtyEndpoint({
         ...options as TtyEndpointOptions,
-        path: pathOf(url),
+        path: pathOf(url).slice(start),
       });
     },
   },

@@ -16,7 +16,8 @@ import {
   UnixEndpoint,
   UnixServer,
 } from "@patchbay/core/endpoints";
-import { lacks, tempDir } from "../_support.ts";
+import { lacks, tempDir, WINDOWS, WINE } from "../_support.ts";
+import { plugIn } from "./_virtual_port.ts";
 import { LOOPBACK, NOT_LINUX, tlsIdentity } from "./_support.ts";
 
 /** Which way a test sends, for the transports that go only one way. */
@@ -81,10 +82,10 @@ function framed(inner: Transport): Transport {
 const tcp: Transport = { ...SOCKET, wire: socket(false) };
 
 const tty: Transport = {
-  ignore: NOT_LINUX,
+  ignore: WINDOWS && !WINE,
   hangUp: "loss",
-  wire(stack, options) {
-    const { master, path } = openPty();
+  async wire(stack, options) {
+    const { master, path } = WINDOWS ? stack.use(await plugIn()) : openPty();
     stack.defer(() => master.close({ force: true }));
     return {
       subject: new TtyEndpoint({ ...options, path, baudRate: 115200 }),
@@ -98,7 +99,7 @@ export const TRANSPORTS: Record<string, Transport> = {
   tls: { ...SOCKET, ignore: lacks("openssl"), wire: socket(true) },
   unix: {
     ...SOCKET,
-    ignore: Deno.build.os === "windows",
+    ignore: WINDOWS,
     async wire(stack, options) {
       const path = `${stack.use(tempDir()).path}/socket`;
       const server = stack.use(new UnixServer({ path }));

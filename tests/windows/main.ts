@@ -5,19 +5,25 @@
 import { join } from "node:path";
 import { denoRunArgs, ROOT, tempDir } from "../_support.ts";
 import type { Job } from "./wine/in_box.ts";
-import { BOX, fetchImports, setUp } from "./wine/setup.ts";
+import { BOX, fetchImports, type Parts, setUp } from "./wine/setup.ts";
 
 const TIME_LIMIT = 20 * 60_000;
 
 const COMMANDS = [
   ["task", "demo"],
-  ["task", "test", "--no-check", "tests/windows"],
+  ["task", "test", "--no-check", "tests/windows", "tests/endpoints/core"],
 ];
 
-async function run(commands: string[][]): Promise<number> {
+async function checkHeaders(): Promise<boolean> {
+  const args = ["task", "--quiet", "test", "tests/windows/headers.ts"];
+  const deno = new Deno.Command(Deno.execPath(), { args, cwd: ROOT }).spawn();
+  return (await deno.status).success;
+}
+
+async function runUnderWine(parts: Parts, commands: string[][]) {
   using scratch = tempDir();
   const job: Job = {
-    ...await setUp(),
+    ...parts,
     env: await fetchImports(),
     scratch: scratch.path,
     commands,
@@ -32,9 +38,13 @@ async function run(commands: string[][]): Promise<number> {
   }).spawn();
   // unshare ignores the gentler signals.
   const timer = setTimeout(() => box.kill("SIGKILL"), TIME_LIMIT);
-  const { code } = await box.status;
+  const { success } = await box.status;
   clearTimeout(timer);
-  return code;
+  return success;
 }
 
-Deno.exit(await run(Deno.args.length > 0 ? [Deno.args] : COMMANDS));
+const parts = await setUp();
+const results = Deno.args.length > 0
+  ? [await runUnderWine(parts, [Deno.args])]
+  : [await checkHeaders(), await runUnderWine(parts, COMMANDS)];
+Deno.exit(results.every(Boolean) ? 0 : 1);

@@ -1,39 +1,58 @@
 /**
- * The Linux side of ../_virtual_port.ts. A client sends the name of a COM port,
- * on a line, and is from then on the device on that port. Hanging up unplugs it.
+ * The Linux side of tests/endpoints/_virtual_port.ts. A client that sends
+ * "plug COM12" is from then on the device on that port, until it hangs up or
+ * another sends "unplug COM12". One byte answers either, when it is done.
  */
 import { basename, join } from "node:path";
 import { type Endpoint, openPty, TcpServer } from "@patchbay/core/endpoints";
 
 /** Starts serving, and gives the TCP port. `uarts` is as in uart.c. */
 export async function serveFarEnds(prefix: string, uarts: string) {
+  const unpluggers = new Map<string, () => Promise<void>>();
+
+  async function plug(name: string, device: Endpoint) {
+    const { master, path } = openPty();
+    const registers = join(uarts, basename(path));
+    const link = join(prefix, "dosdevices", name.toLowerCase());
+    Deno.writeFileSync(registers, new Uint8Array(64));
+    Deno.linkSync(registers, join(uarts, name));
+    Deno.symlinkSync(path, link);
+
+    let pulled: Promise<void>[] | undefined;
+    function pull(force: boolean) {
+      // The next pty may get this one's number, so the files go first.
+      if (!pulled) {
+        for (const file of [link, registers]) {
+          Deno.removeSync(file);
+        }
+      }
+      pulled = [master.close({ force }), device.close({ force: true })];
+      return Promise.allSettled(pulled);
+    }
+    unpluggers.set(name, async () => {
+      await pull(true);
+      Deno.removeSync(join(uarts, name));
+    });
+
+    await device.write("\n");
+    await Promise.race([
+      device.readable.pipeTo(master.writable, { preventClose: true }),
+      master.readable.pipeTo(device.writable),
+    ]).then(() => pull(false), () => pull(true));
+  }
+
+  async function serve(client: Endpoint) {
+    const [verb, name] = (await client.read())!.text().split(" ");
+    if (verb === "plug") return await plug(name!, client);
+    await unpluggers.get(name!)!();
+    await client.write("\n");
+    await client.close().catch(() => {});
+  }
+
   const server = new TcpServer({ local: { hostname: "127.0.0.1", port: 0 } });
   await server.open();
   (async () => {
-    for await (const device of server) plugIn(device, prefix, uarts);
+    for await (const client of server) serve(client);
   })();
   return server.localAddress!.port;
-}
-
-async function plugIn(device: Endpoint, prefix: string, uarts: string) {
-  const name = (await device.read())!.text().trim();
-  const { master, path } = openPty();
-  const registers = join(uarts, basename(path));
-  const deviceLink = join(prefix, "dosdevices", name.toLowerCase());
-  const registersLink = join(uarts, name);
-  Deno.writeFileSync(registers, new Uint8Array(64));
-  Deno.symlinkSync(path, deviceLink);
-  Deno.linkSync(registers, registersLink);
-
-  await device.write("\n");
-  const force = await Promise.race([
-    device.readable.pipeTo(master.writable, { preventClose: true }),
-    master.readable.pipeTo(device.writable),
-  ]).then(() => false, () => true);
-
-  // The next pty may get this one's number, so the files go first.
-  for (const file of [deviceLink, registers]) Deno.removeSync(file);
-  await master.close({ force });
-  await device.close({ force: true });
-  Deno.removeSync(registersLink);
 }

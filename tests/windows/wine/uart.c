@@ -18,10 +18,10 @@
 #include <termios.h>
 #include <unistd.h>
 
-/* In the order of REGISTERS in ../_virtual_port.ts. */
+/* In the order of REGISTERS in tests/endpoints/_virtual_port.ts. */
 enum {
   OUTPUTS, INPUTS, LOOPED, BREAK, UNSENT, SPEED, CFLAG, IFLAG, RAISED,
-  SPEED_AT_HANG_UP,
+  SPEED_AT_HANG_UP, BAD_SPEED,
 };
 
 #define PTY_MAJOR 136
@@ -119,6 +119,10 @@ int tcsetattr(int fd, int when, const struct termios *wanted) {
   struct termios bearable = *wanted;
   UART(fd);
   if (uart >= 0) {
+    if (cfgetospeed(wanted) == get(uart, BAD_SPEED)) {
+      errno = EINVAL;
+      return -1;
+    }
     set(uart, SPEED, cfgetospeed(wanted));
     set(uart, CFLAG, wanted->c_cflag);
     set(uart, IFLAG, wanted->c_iflag);

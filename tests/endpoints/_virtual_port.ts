@@ -1,8 +1,8 @@
 /** COM ports under Wine, whose far ends a test plays. */
 import { TcpEndpoint } from "@patchbay/core/endpoints";
-import { exists, until } from "../_support.ts";
+import { exists } from "../_support.ts";
 
-/** The words that wine/uart.c keeps for each port, in Linux's terms. */
+/** The words that tests/windows/wine/uart.c keeps for each port, in Linux's terms. */
 const REGISTERS = [
   "outputs",
   "inputs",
@@ -18,6 +18,8 @@ const REGISTERS = [
   "raised",
   /** The speed when DTR last fell. */
   "speedAtHangUp",
+  /** A speed at which the driver fails. */
+  "badSpeed",
 ] as const;
 
 type Register = typeof REGISTERS[number];
@@ -27,8 +29,8 @@ export const LINE = { DTR: 2, RTS: 4, CTS: 32, DCD: 64, RI: 128, DSR: 256 };
 
 export interface VirtualPort extends AsyncDisposable {
   path: string;
-  /** The far end. Closing it unplugs the port, a moment later. */
-  device: TcpEndpoint;
+  /** The far end, as of a pty. Closing it unplugs the port, a moment later. */
+  master: TcpEndpoint;
   get(register: Register): number;
   set(register: Register, value: number): void;
   unplug(): Promise<void>;
@@ -44,21 +46,28 @@ function freeName(): string {
   }
 }
 
+/** Gives the connection on which tests/windows/wine/far_ends.ts has answered. */
+async function ask(request: string): Promise<TcpEndpoint> {
+  const port = Number(Deno.env.get("PATCHBAY_FAR_ENDS"));
+  const server = new TcpEndpoint({ remote: { hostname: "127.0.0.1", port } });
+  await server.write(request);
+  await server.read({ maxBytes: 1 });
+  return server;
+}
+
 /** Makes a port appear. */
 export async function plugIn(path = freeName()): Promise<VirtualPort> {
-  const port = Number(Deno.env.get("PATCHBAY_FAR_ENDS"));
-  const device = new TcpEndpoint({ remote: { hostname: "127.0.0.1", port } });
-  await device.write(`${path}\n`);
-  await device.read({ maxBytes: 1 });
-
+  const master = await ask(`plug ${path}`);
   const file = registersOf(path);
   let unplugged: Promise<void> | undefined;
   const unplug = () =>
-    unplugged ??= device.close({ force: true })
-      .then(() => until(() => !exists(file)));
+    unplugged ??= ask(`unplug ${path}`).then(async (server) => {
+      await server.close({ force: true });
+      await master.close({ force: true });
+    });
   return {
     path,
-    device,
+    master,
     get: (register) =>
       new Int32Array(Deno.readFileSync(file).buffer)[
         REGISTERS.indexOf(register)
