@@ -45,6 +45,9 @@ const OPTIONS = {
 /** After Ctrl-C, how long the target of --forward has to take what is left. */
 const GRACE_MS = 500;
 
+const SERIAL_PORT =
+  /^(?:\/|\\\\\.\\)?((?<=\/)dev\/(?:tty|serial|pts|rfcomm|cu\.).*|COM\d+$)/i;
+
 const impatience = new AbortController();
 const receiver = new Receiver();
 /** Settles when it is time to stop. */
@@ -106,12 +109,24 @@ function interrupt(): void {
 
 function endpointFor(source: string): Endpoint {
   if (/^[\w+-]{2,}:\/\//.test(source)) return endpointFromUrl(source);
-  if (/^\/dev\/(tty|serial|pts|rfcomm|cu\.)/.test(source)) {
+  const [, port] = SERIAL_PORT.exec(source) ?? [];
+  if (port) {
     throw new Error(
-      `Give a serial port as a URL: tty://${encodeURI(source)}?baudRate=38400`,
+      `Give a serial port as a URL: tty:///${encodeURI(port)}?baudRate=38400`,
     );
   }
   return new LogFile(source);
+}
+
+/** The plot is written at the end, which is too late to find that it cannot be. */
+function checkWritable(path: string): void {
+  try {
+    Deno.openSync(path, { write: true, createNew: true }).close();
+    Deno.removeSync(path);
+  } catch (error) {
+    if (!(error instanceof Deno.errors.AlreadyExists)) throw error;
+    Deno.openSync(path, { write: true, create: true }).close();
+  }
 }
 
 async function main(): Promise<void> {
@@ -122,6 +137,7 @@ async function main(): Promise<void> {
   });
   if (flags.help) return console.log(HELP);
   if (positionals.length > 1) throw new Error("Give one SOURCE (see --help)");
+  if (flags.plot !== undefined) checkWritable(flags.plot);
 
   const fleet = new Fleet(flags.plot !== undefined);
   if (flags.json) {

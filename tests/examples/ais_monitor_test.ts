@@ -18,6 +18,7 @@ import {
   denoRunArgs,
   example,
   exampleArgs,
+  exists,
   lacks,
   Program,
   ROOT,
@@ -210,9 +211,9 @@ Deno.test("ais_monitor.ts forwards each good sentence, bare, and plots tracks", 
 Deno.test("ais_monitor.ts names a bad source in one line", async () => {
   const causes = {
     "/no/such/log": /no such file/,
-    "tty:///dev/no-such-port?baudRate=9600": NOT_LINUX
-      ? /not supported/
-      : /no such/,
+    "tty:///dev/no-such-port?baudRate=9600": /no such/,
+    "/dev/ttyUSB0": /tty:\/\/\/dev\/ttyUSB0\?/,
+    "COM3": /tty:\/\/\/COM3\?/,
     "gopher://x:1": /scheme is unknown/,
     [ROOT]: /directory/,
   };
@@ -270,4 +271,35 @@ Deno.test("ais_monitor.ts simulates a receiver on a pty, or else on TCP", async 
     assertMatch(stderr, flag === "--allow-ffi" ? /dev\/pts/ : /tcp:/);
     assertMatch(stdout, /200000001 +NORTHERN LIGHT +51\.\d+ +3\.\d+ +16\.4/);
   }));
+});
+
+Deno.test("deno task demo --plot draws the tracks", async () => {
+  using dir = tempDir();
+  const path = `${dir.path}/a.png`;
+  const args = ["task", "demo", "--plot", path];
+  const { code, stderr } = await new Program(Deno.execPath(), args, {
+    cwd: ROOT,
+  }).done;
+  assertEquals(code, 0, stderr);
+  assert((await PixbufAnimation.fromFile(path)).staticImage);
+});
+
+Deno.test("ais_monitor.ts finds at the start that it cannot plot, and spares an old plot", async () => {
+  using dir = tempDir();
+  const [old, fresh] = [`${dir.path}/old.png`, `${dir.path}/new.png`];
+  Deno.writeTextFileSync(old, "old");
+  const cases = [
+    ["--allow-net", [fresh], /--allow-write/],
+    ["-A", [`${dir.path}/absent/a.png`], /absent/],
+    ["-A", [dir.path], /patchbay-/],
+    ["-A", [old, "absent.nmea"], /absent.nmea/],
+    ["-A", [fresh, "absent.nmea"], /absent.nmea/],
+  ] as const;
+  await Promise.all(cases.map(async ([flag, rest, cause]) => {
+    const args = denoRunArgs(flag, MONITOR, "--plot", ...rest);
+    const { code, stderr } = await new Program(Deno.execPath(), args).done;
+    assertEquals([code, stderr.split("\n").length], [1, 2], stderr);
+    assertMatch(stderr, cause);
+  }));
+  assertEquals([Deno.readTextFileSync(old), exists(fresh)], ["old", false]);
 });
