@@ -47,6 +47,6 @@ export function refTimer(timer: unknown, wanted: boolean): void {
     const { Deno } = globalThis as unknown as {
       Deno?: Record<string, (id: unknown) => void>;
     };
-    Deno?.[wanted ? "refTimer" : "unrefTimer"]!(timer);
+    Deno?.[wanted ? "refTimer" : "unrefTimer"]?.(timer);
   }
 }

@@ -1,5 +1,12 @@
+import { quote } from "../_internal/show.ts";
 import { failure } from "./core/_failure.ts";
-import { FLAG, NUMBER, parseQuery, type Schemes } from "./core/_scheme.ts";
+import {
+  FLAG,
+  NUMBER,
+  type Parameter,
+  parseQuery,
+  type Schemes,
+} from "./core/_scheme.ts";
 import type { Address } from "./core/address.ts";
 import type { Endpoint } from "./core/endpoint.ts";
 import type { EndpointOptions } from "./core/endpoint_options.ts";
@@ -7,7 +14,17 @@ import { DESCRIPTOR_SCHEMES } from "./descriptors/_schemes.ts";
 import { SERIAL_SCHEMES } from "./serial/_schemes.ts";
 import { SOCKET_SCHEMES } from "./sockets/_schemes.ts";
 
-const COMMON = { reconnect: FLAG, allowHalfOpen: FLAG, highWaterMark: NUMBER };
+const RECONNECT: Parameter = {
+  expected: "true or false, or else initial",
+  parse: (text) => text === "initial" ? { initial: true } : FLAG.parse(text),
+};
+
+const COMMON = {
+  reconnect: RECONNECT,
+  allowHalfOpen: FLAG,
+  highWaterMark: NUMBER,
+  idleTimeout: NUMBER,
+};
 
 const SCHEMES: Schemes = {
   ...SOCKET_SCHEMES,
@@ -28,6 +45,9 @@ const SCHEMES: Schemes = {
  * | `fifo:///path?mode=write` | a FIFO, for reading by default |
  * | `mq:///name?create` | a POSIX message queue |
  *
+ * @throws {EndpointError} `EINVAL` if the URL is malformed, or has a scheme, an
+ * option or a value that is not known.
+ *
  * @example Usage
  * ```ts
  * import { assertEquals } from "@std/assert";
@@ -42,6 +62,7 @@ export function endpointFromUrl(
   options: EndpointOptions = {},
 ): Endpoint & { readonly localAddress?: Address } {
   try {
+    refuseBarePort(String(url));
     const parsed = URL.parse(url);
     if (!parsed || parsed.username || parsed.password || parsed.hash) {
       throw new TypeError(
@@ -55,11 +76,23 @@ export function endpointFromUrl(
       );
     }
     const { parameters, make } = SCHEMES[name]!;
-    return make(parsed, {
-      ...options,
-      ...parseQuery(parsed.searchParams, { ...parameters, ...COMMON }),
-    });
+    const query = parameters === "forwarded"
+      ? {}
+      : parseQuery(parsed.searchParams, { ...parameters, ...COMMON });
+    if (query.reconnect instanceof Object) {
+      query.reconnect = { ...options.reconnect as object, ...query.reconnect };
+    }
+    return make(parsed, { ...options, ...query });
   } catch (error) {
     throw failure(url, "open", "EINVAL", (error as Error).message, error);
   }
+}
+
+function refuseBarePort(text: string): void {
+  const [, path] =
+    /^(?:\/(?=dev\/)|\\\\\.\\|(?=com\d+:?(?:\?|$)))([^?:]+)/i.exec(text) ?? [];
+  if (!path) return;
+  const query = /\?.*/.exec(text)?.[0] ?? "?baudRate=115200";
+  const url = quote(`tty:///${path}${query}`);
+  throw new TypeError(`it is not a URL (for a serial port, write ${url})`);
 }

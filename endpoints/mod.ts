@@ -13,8 +13,11 @@
  *
  * @module
  */
+export * from "./channel/channel.ts";
+export type * from "./channel/channel_options.ts";
+export * from "./channel/codec.ts";
 export type { Address } from "./core/address.ts";
-export * from "./core/data.ts";
+export { Data, type DataOptions } from "./core/data.ts";
 export * from "./core/endpoint.ts";
 export * from "./core/endpoint_error.ts";
 export * from "./core/endpoint_options.ts";

@@ -1,4 +1,5 @@
 /** Words an endpoint's errors, and delivers those that have no caller. */
+import { reportUncaught } from "../../_internal/errors.ts";
 import type { Signal } from "../../signals/mod.ts";
 import { EXPLANATIONS, SystemError } from "../os/common/_system_error.ts";
 import { EndpointError, type EndpointOperation } from "./endpoint_error.ts";
@@ -86,16 +87,19 @@ export function cancelledOpen(subject: unknown): EndpointError {
   return failure(subject, "open", "ECANCELED", "it was closed while opening");
 }
 
+export function asError(thrown: unknown): Error {
+  if (thrown instanceof Error) return thrown;
+  return new Error(String(thrown), { cause: thrown });
+}
+
 /** Gives an error that has no caller to `onError`, or else to the runtime. */
 export function report(onError: Signal<[Error]>, thrown: unknown): void {
-  const error = thrown instanceof Error
-    ? thrown
-    : new Error(String(thrown), { cause: thrown });
-  if (onError.empty) return reportError(error);
+  const error = asError(thrown);
+  if (onError.empty) return reportUncaught(error);
   try {
     onError.emit(error);
   } catch (second) {
-    reportError(second);
+    reportUncaught(second);
   }
 }
 

@@ -1,35 +1,37 @@
 import { ignore, onAbort } from "../../_internal/abort.ts";
+import { concat } from "../../_internal/bytes.ts";
+import { timeoutError } from "../../_internal/errors.ts";
 import { Queue } from "../../_internal/queue.ts";
-import { Pacer } from "./_timers.ts";
-import { Data } from "./data.ts";
+import { quote } from "../../_internal/show.ts";
+import { failure } from "./_failure.ts";
+import { type Inlet, Intake, type IntakeHost } from "./_intake.ts";
+import type { Demand } from "./_reads.ts";
+import { Pacer, Watchdog } from "./_timers.ts";
+import { Data, place, positionOf } from "./data.ts";
 
-type Received = Data | Uint8Array | null;
-
-/** What a receive gives to be called again, having nothing to deliver yet. */
-export const AGAIN: Data = new Data(new Uint8Array());
-
-/** The endpoint, as its inbox sees it. */
-export interface InboxHost {
+/** The endpoint, as its inbox sees it. Its string form is its address. */
+export interface InboxHost extends Inlet, Omit<IntakeHost, "hold" | "pump"> {
   readonly highWaterMark: number;
-  isStream(): boolean;
-  receive(): Received | Promise<Received>;
-  keepAlive(wanted: boolean): void;
+  readonly idleTimeout: number;
+  /** Gives what has just been received its position. */
+  locate(data: Data): void;
   emit(data: Data): void;
-  ended(): void;
-  failed(error: unknown): void;
-  tooLarge(size: number, maxBytes: number): Error;
   /** Called when what is awaited may have changed, while not connected. */
   waitingChanged(): void;
   /** Called when a consumer has left. */
   detached(): void;
 }
 
-/** An attached stream, iterator or framing, which gets every `Data`. */
-export interface Consumer {
+/** An attached stream, iterator, framing or channel, which gets every `Data`. */
+export interface Consumer<T = Data> {
   readonly waiting: boolean;
   /** How much it accepted that its user has not taken; see {@link weigh}. */
   readonly backlog: number;
-  accept(data: Data): void;
+  /** While this is true, others may read past it, unless the inbox is started. */
+  readonly idle?: boolean;
+  accept(item: T): void;
+  /** Drops what it accepted. */
+  discard?(): void;
   finish(reason?: Error): void;
 }
 
@@ -39,16 +41,9 @@ export function weigh(data: Data): number {
 }
 
 interface Read {
-  readonly maxBytes: number;
+  readonly demand: Demand;
   readonly result: PromiseWithResolvers<Data | null>;
-  readonly forget: () => void;
-}
-
-/** Its identity tells a late result of an old connection from a present one. */
-interface Connection {
-  receiving: boolean;
-  keptAlive?: boolean;
-  drop?: (ended: boolean) => void;
+  forget(): void;
 }
 
 /**
@@ -56,14 +51,19 @@ interface Connection {
  * someone wants it, and holds what arrives after they have stopped wanting it.
  */
 export class Inbox {
+  /** The input of the present connection, if there is one. */
+  intake?: Intake;
   readonly #host: InboxHost;
   readonly #held = new Queue<Data>();
   readonly #reads = new Queue<Read>();
   readonly #pacer = new Pacer(() => this.pump());
   #consumers: readonly Consumer[] = [];
-  #connection?: Connection;
   /** What follows the held data: `null` for the end of input, or an error. */
   #outcome?: Error | null;
+  /** Set while the held data is the last of a lost connection. */
+  #seal?: { readonly reason: Error; told: boolean };
+  /** Whether the latest delivery went past an idle consumer. */
+  #bypassed = false;
   #started = false;
   #stopped = false;
   #suspended = false;
@@ -79,7 +79,7 @@ export class Inbox {
 
   set started(started: boolean) {
     // The rest lets the code after `await start()` connect its slots.
-    if (started && !this.#started && this.#connection) this.#pacer.rest();
+    if (started && !this.#started && this.intake) this.#pacer.rest();
     this.#started = started;
     this.pump();
   }
@@ -97,8 +97,14 @@ export class Inbox {
     return this.#outcome === null;
   }
 
-  get attached(): boolean {
-    return this.#consumers.length > 0;
+  /** Whether it has a consumer that is not idle. */
+  get streaming(): boolean {
+    return this.#consumers.some((consumer) => !consumer.idle);
+  }
+
+  /** Whether it is not started, and has no waiting read, stream or loop. */
+  get idle(): boolean {
+    return !this.#started && this.#reads.size === 0 && !this.streaming;
   }
 
   /** Whether anyone waits for input, even if it cannot be delivered now. */
@@ -107,14 +113,14 @@ export class Inbox {
       this.#consumers.some((consumer) => consumer.waiting);
   }
 
-  read(maxBytes: number, signal?: AbortSignal): Promise<Data | null> {
+  read(
+    demand: Demand,
+    signal: AbortSignal | undefined,
+    timeout: number,
+  ): Promise<Data | null> {
     const result = Promise.withResolvers<Data | null>();
-    const forget = onAbort(signal, () => {
-      this.#reads.remove(read);
-      result.reject(signal!.reason);
-      this.pump();
-    });
-    const read: Read = { maxBytes, result, forget };
+    const read: Read = { demand, result, forget: ignore };
+    if (signal || timeout < Infinity) this.#limit(read, signal, timeout);
     this.#reads.push(read);
     this.pump();
     return result.promise;
@@ -135,14 +141,23 @@ export class Inbox {
     this.#held.push(data);
   }
 
-  /** Delivers what is held, whether or not anyone is waiting. */
+  /** Delivers what is held though nobody waits, unless reads are taking it. */
   deliverHeld(): void {
-    while (this.#held.size > 0) this.#deliver();
+    while (this.#held.size > 0) {
+      if (this.#bypassed && this.idle) return;
+      if (!this.#deliver(this.#reads.size === 0)) return;
+    }
   }
 
+  /** Drops what is held here and in the consumers. */
   dropHeld(): void {
-    this.#held.drain();
-    this.pump();
+    this.#forgetHeld();
+    for (const consumer of this.#consumers) consumer.discard?.();
+  }
+
+  /** Keeps a read from joining what is held to the next connection's input. */
+  seal(reason: Error): void {
+    if (this.#held.size > 0) this.#seal ??= { reason, told: false };
   }
 
   /** Lets calls wait again, for a connection that is being opened. */
@@ -152,13 +167,22 @@ export class Inbox {
   }
 
   connect(): void {
-    this.#connection = { receiving: false };
+    const host = this.#host;
+    this.intake = new Intake(host, {
+      ...host,
+      pump: () => this.pump(),
+      hold: (data) => {
+        host.locate(data);
+        this.#held.push(data);
+      },
+    }, host.idleTimeout);
     if (this.#started) this.#pacer.rest();
     this.pump();
   }
 
   disconnect(): void {
-    this.#connection = undefined;
+    this.intake?.[Symbol.dispose]();
+    this.intake = undefined;
     this.#pacer.cancel();
   }
 
@@ -171,21 +195,16 @@ export class Inbox {
   /** Stops delivering, and rejects the waiting reads. Held data stays. */
   suspend(error: () => Error): void {
     this.#suspended = true;
-    for (const { result, forget } of this.#reads.drain()) {
-      forget();
+    for (const read of this.#reads.drain()) {
       // The program asked for this, so it need not be watching for it.
-      result.promise.catch(ignore);
-      result.reject(error());
+      read.result.promise.catch(ignore);
+      refuse(read, error());
     }
   }
 
   /** Ends every wait, and detaches the consumers. */
   dismiss(reason?: Error): void {
-    for (const { result, forget } of this.#reads.drain()) {
-      forget();
-      if (reason) result.reject(reason);
-      else result.resolve(null);
-    }
+    for (const read of this.#reads.drain()) this.#endRead(read, reason);
     const consumers = this.#consumers;
     this.#consumers = [];
     for (const consumer of consumers) consumer.finish(reason);
@@ -193,7 +212,7 @@ export class Inbox {
 
   /** Drops this connection's further input, telling of each piece and the end. */
   discard(dropped: (ended: boolean) => void): void {
-    if (this.#connection) this.#connection.drop = dropped;
+    if (this.intake) this.intake.dropped = dropped;
     this.pump();
   }
 
@@ -206,27 +225,42 @@ export class Inbox {
     } finally {
       this.#pumping = false;
     }
-    if (!this.#connection) this.#host.waitingChanged();
-    else if (this.#connection.receiving) this.#keepAlive(this.#needsInput());
+    if (!this.intake) this.#host.waitingChanged();
+    else if (this.intake.receiving) this.intake.await(this.#canDeliver());
+  }
+
+  #limit(read: Read, signal: AbortSignal | undefined, timeout: number): void {
+    const withdraw = (reason: unknown): void => {
+      this.#reads.remove(read);
+      refuse(read, reason);
+      this.pump();
+    };
+    const forget = onAbort(signal, () => withdraw(signal!.reason));
+    const watchdog = new Watchdog(timeout, () => {
+      withdraw(timeoutError(`read from ${quote(`${this.#host}`)}`, timeout));
+    });
+    read.forget = () => {
+      forget();
+      watchdog[Symbol.dispose]();
+    };
   }
 
   #step(): boolean {
-    if (this.#held.size > 0 && this.#canDeliver()) {
-      this.#deliver();
-    } else if (this.#outcome !== undefined) {
-      if (this.#held.size > 0 || this.#suspended) return false;
-      if (this.#reads.size === 0 && !this.attached) return false;
-      this.dismiss(this.#outcome ?? undefined);
-    } else if (this.#connection?.receiving === false && this.#needsInput()) {
-      this.#receive();
-    } else {
-      return false;
+    if (this.#held.size > 0 && this.#canDeliver() && this.#deliver(false)) {
+      return true;
     }
+    if (this.#outcome !== undefined) {
+      if (this.#held.size > 0 || this.#suspended) return false;
+      if (this.#reads.size + this.#consumers.length === 0) return false;
+      this.dismiss(this.#outcome ?? undefined);
+      return true;
+    }
+    const { intake } = this;
+    if (!intake || intake.receiving) return false;
+    if (!intake.greedy && !this.#canDeliver()) return false;
+    this.#pacer.step();
+    intake.receive();
     return true;
-  }
-
-  #needsInput(): boolean {
-    return this.#connection?.drop !== undefined || this.#canDeliver();
   }
 
   #canDeliver(): boolean {
@@ -234,7 +268,8 @@ export class Inbox {
     let asked = this.#reads.size > 0;
     let backlog = 0;
     for (const consumer of this.#consumers) {
-      asked ||= consumer.waiting;
+      if (consumer.waiting) asked = true;
+      else if (!this.#started && consumer.idle) continue;
       backlog = Math.max(backlog, consumer.backlog);
     }
     // A call may run ahead of a consumer, so that the body of a `for await`
@@ -244,62 +279,87 @@ export class Inbox {
       : this.#started && backlog === 0;
   }
 
-  #deliver(): void {
-    let data = this.#held.first!;
-    const read = this.#reads.shift();
+  /** Serves the oldest read, if any. False means that it needs more input. */
+  #deliver(toAll: boolean): boolean {
+    const read = this.#reads.first;
+    const size = read
+      ? read.demand.measure(this.#held)
+      : this.#held.first!.size;
+    if (size === undefined) return this.#cutShort(read!);
+    this.#reads.shift();
+    if (typeof size !== "number") {
+      refuse(read!, failure(this.#host, "read", ...size));
+      return true;
+    }
+    const data = this.#take(size);
     read?.forget();
-    if (!read || data.size <= read.maxBytes) {
-      this.#held.shift();
-    } else if (this.#host.isStream()) {
-      this.#held.first = new Data(data.bytes.subarray(read.maxBytes), data);
-      data = new Data(data.bytes.subarray(0, read.maxBytes), data);
-    } else {
-      return read.result.reject(this.#host.tooLarge(data.size, read.maxBytes));
-    }
     read?.result.resolve(data);
-    for (const consumer of this.#consumers) consumer.accept(data);
+    this.#bypassed = false;
+    for (const consumer of this.#consumers) {
+      if (toAll || this.#started || !consumer.idle) consumer.accept(data);
+      else this.#bypassed = true;
+    }
     this.#host.emit(data);
+    return true;
   }
 
-  #receive(): void {
-    const connection = this.#connection!;
-    this.#keepAlive(true);
-    this.#pacer.step();
-    connection.receiving = true;
-    try {
-      const received = this.#host.receive();
-      if (!(received instanceof Promise)) {
-        return this.#take(connection, received);
+  /** Takes the first `size` held bytes as one `Data`. */
+  #take(size: number): Data {
+    const held = this.#held;
+    let data = held.first!;
+    if (data.size === size) {
+      held.shift();
+    } else {
+      const parts: Uint8Array[] = [];
+      const position = positionOf(data);
+      for (let left = size; left > 0; left -= data.size) {
+        data = held.first!;
+        parts.push(data.bytes.subarray(0, left));
+        if (data.size <= left) held.shift();
+        else {
+          const rest = new Data(data.bytes.subarray(left), data);
+          held.first = place(rest, positionOf(data) + left);
+        }
       }
-      received.then((received) => this.#take(connection, received))
-        .catch((error) => this.#fail(connection, error));
-    } catch (error) {
-      this.#fail(connection, error);
+      const bytes = parts.length === 1 ? parts[0]! : concat(parts);
+      data = place(new Data(bytes, data), position);
     }
+    if (held.size === 0) this.#seal = undefined;
+    return data;
   }
 
-  #take(connection: Connection, received: Received): void {
-    connection.receiving = false;
-    if (received === null) {
-      if (connection === this.#connection) this.#host.ended();
-      connection.drop?.(true);
-    } else if (connection.drop) {
-      connection.drop(false);
-    } else if (received !== AGAIN) {
-      const data = received instanceof Data ? received : new Data(received);
-      if (data.size > 0 || !this.#host.isStream()) this.#held.push(data);
+  /** Deals with a partly filled read, if the rest of its input cannot come. */
+  #cutShort(read: Read): boolean {
+    const seal = this.#seal;
+    if (this.#outcome === undefined && !seal) return false;
+    if (this.#outcome === undefined && seal!.told) {
+      this.#forgetHeld();
+    } else {
+      if (seal) seal.told = true;
+      this.#reads.shift();
+      this.#endRead(read, seal?.reason ?? this.#outcome ?? undefined);
     }
-    this.pump();
+    return true;
   }
 
-  #fail(connection: Connection, error: unknown): void {
-    if (connection === this.#connection) this.#host.failed(error);
+  #endRead(read: Read, reason?: Error): void {
+    if (reason) return refuse(read, reason);
+    if (read.demand.restart) {
+      const why = "the input ended before all that was asked for had come";
+      return refuse(read, failure(this.#host, "read", "EOF", why));
+    }
+    read.forget();
+    read.result.resolve(null);
   }
 
-  #keepAlive(wanted: boolean): void {
-    const connection = this.#connection!;
-    if (connection.keptAlive === wanted) return;
-    connection.keptAlive = wanted;
-    this.#host.keepAlive(wanted);
+  #forgetHeld(): void {
+    this.#held.drain();
+    this.#seal = undefined;
+    this.#reads.first?.demand.restart?.();
   }
+}
+
+function refuse({ result, forget }: Read, reason: unknown): void {
+  forget();
+  result.reject(reason);
 }

@@ -1,6 +1,7 @@
 /** The three doors of an endpoint's core: from below, beside and above. */
-import type { SignalSource } from "../../signals/mod.ts";
-import type { Inbox, InboxHost } from "./_inbox.ts";
+import type { Signal, SignalSource } from "../../signals/mod.ts";
+import type { Inbox } from "./_inbox.ts";
+import type { Inlet } from "./_intake.ts";
 import type { Send } from "./_outbox.ts";
 import type { Data } from "./data.ts";
 import type { EndpointError } from "./endpoint_error.ts";
@@ -10,9 +11,18 @@ import type { WriteOptions } from "./endpoint_options.ts";
 export const LAYER: unique symbol = Symbol("layer");
 export const SERVICES: unique symbol = Symbol("services");
 
+/** A hidden write option, which is called as each layer starts to send. */
+export const STARTED: unique symbol = Symbol("started");
+
+/** It gets the position of the input, or `Infinity` above the lowest layer. */
+export type Started = (position: number) => void;
+
+export interface StartedOption extends WriteOptions {
+  [STARTED]?: Started;
+}
+
 /** An endpoint's protected methods. Its string form is its address. */
-export interface Transport
-  extends Pick<InboxHost, "isStream" | "receive" | "keepAlive"> {
+export interface Transport extends Inlet {
   open(signal: AbortSignal): void | Promise<void>;
   close(force: boolean): void | Promise<void>;
   canEnd(): boolean;
@@ -20,49 +30,86 @@ export interface Transport
   toString(): string;
 }
 
-/** What an endpoint stands on: another endpoint, or its own transport. */
-export interface Ground {
+/** What every layer of a stack hears, whichever it began at. */
+export type Notice =
+  | { readonly kind: "discard" | "reconnected" }
+  | { readonly kind: "reconnecting"; readonly reason: EndpointError }
+  | { readonly kind: "warning"; readonly error: Error };
+
+/** The lowest endpoint of a stack, whose transport all its layers share. */
+export interface Bedrock {
   /** Whether it can half-close. */
   canEnd(): boolean;
-  /** Whether it, or a layer under it, has `reconnect`. */
-  reconnects(): boolean;
   /** Keeps a peer that answers as it reads from stalling a socket's close. */
   shedInput(): void;
-  /** Cuts a close short. */
-  hurry(): void;
-  /** Looks again at who waits for input. */
-  pump(): void;
+  /** The position that its next input will have; see `positionOf`. */
+  position(): number;
+  /** Whether the kernel may hold input that came while nobody was reading. */
+  behind(): boolean;
+  /** Waits out a gap, then takes that in, so that `position()` is past it. */
+  catchUp(signal: AbortSignal): Promise<void>;
+  /** Drops what the kernel holds. */
+  purge(): Promise<void>;
+  /** Gives up its connection, as if that had been lost. */
+  sever(reason: EndpointError): void;
 }
 
 /** An endpoint, as one that wraps it sees it. */
-export interface Layer extends Ground {
-  readonly inbox: Pick<Inbox, "attach" | "detach" | "deliverHeld">;
+export interface Layer {
+  readonly bedrock: Bedrock;
+  readonly onError: Signal<[Error]>;
+  readonly inbox: Pick<Inbox, "attach" | "detach" | "deliverHeld" | "pump">;
   /** Emits each time that the transport takes something. */
   readonly onProgress: SignalSource;
   /** Emits when the connection that the queued writes were for is gone. */
   readonly onWritesLost: SignalSource<[error: Error]>;
   /** Emits once a connection's last input is in the inbox. */
   readonly onReleased: SignalSource<[again: boolean, reason?: EndpointError]>;
+  /** Emits the notices that began at this layer or under it. */
+  readonly onNotice: SignalSource<[notice: Notice]>;
+  /** Takes a notice from above, for itself and the layers under it. */
+  descend(notice: Notice): void;
+  /** Opens a new endpoint for a reader, and throws on a closed one. */
+  admitRead(): void;
   /** Sends what is queued, then half-closes where the transport can. */
   endWrite(signal?: AbortSignal): Promise<void>;
+  /** Whether the program has closed it, which explains what then fails. */
+  dismissed(): boolean;
+  /** Whether it, or a layer under it, has `reconnect`. */
+  reconnects(): boolean;
+  /** Cuts a close short, here and below. */
+  hurry(): void;
+  /** Looks again at who waits for input, here and below. */
+  pump(): void;
 }
 
 /** What the core does for the library's own subclasses of `Endpoint`. */
 export interface Services extends Pick<Layer, "endWrite"> {
   readonly highWaterMark: number;
-  readonly inbox: Pick<Inbox, "attached" | "hold" | "dropHeld">;
+  readonly inbox: Pick<Inbox, "streaming" | "idle" | "hold">;
+  /**
+   * Empties the input queues beneath `receive()`, for `discardInput()`. Without
+   * it, input is received and dropped until there is no more.
+   */
+  flushInput?: () => void | Promise<void>;
+  /** Called when unread input is dropped, at any layer of the stack. */
+  discarded?: () => void;
   /** Whether anything is queued, a half-close included. */
   readonly writing: boolean;
-  /** Makes this endpoint a wrapper of `inner`, for good. */
-  standOn(inner: Layer): void;
-  /** Takes what befalls `inner` for its own, until disposed. */
-  follow(inner: Layer): DisposableStack;
+  /** For a wrapper: the `STARTED` option of the write that it is sending. */
+  readonly starting?: Started;
+  readonly stack: {
+    /** Makes this endpoint a wrapper of `inner`, for good. */
+    standOn(inner: Layer): void;
+    /** Takes what befalls its inner endpoint for its own, until disposed. */
+    follow(): DisposableStack;
+  };
   /** Gives up the connection: after a loss, or with no reason an orderly end. */
   lose(reason?: EndpointError): void;
   /** `Endpoint.write()`, with `send` in place of the transport's. */
   write(
     data: Uint8Array | string | Data,
-    options: WriteOptions | undefined,
+    options: StartedOption | undefined,
     send: Send,
   ): Promise<number>;
   /**
@@ -80,6 +127,8 @@ export interface Services extends Pick<Layer, "endWrite"> {
   dropWrites(reason: Error): void;
   /** Emits on `onError` something that must never end the program. */
   warn(error: Error): void;
+  /** The same at every layer, for input that the transport had to drop. */
+  warnAll(error: Error): void;
 }
 
 /** A stream that can half-close is taken for a socket, and closed like one. */

@@ -1,6 +1,12 @@
 import { abortable, ignore, onAbort } from "../../_internal/abort.ts";
 import { toBytes } from "../../_internal/bytes.ts";
-import { checkDelay, checkInteger } from "../../_internal/checks.ts";
+import {
+  checkDelay,
+  checkInteger,
+  checkTimeout,
+} from "../../_internal/checks.ts";
+import { checkOptionNames } from "../../_internal/options.ts";
+import { catchRejections } from "../../_internal/slot_failures.ts";
 import { Signal } from "../../signals/mod.ts";
 import { Backoff } from "./_backoff.ts";
 import {
@@ -13,14 +19,17 @@ import {
 } from "./_failure.ts";
 import { Inbox } from "./_inbox.ts";
 import {
-  type Ground,
   isSocket,
-  type Layer,
+  type Notice,
   type Services,
+  STARTED,
+  type Started,
+  type StartedOption,
   type Transport,
 } from "./_layer.ts";
 import { Opener } from "./_opener.ts";
 import { Outbox, type Send } from "./_outbox.ts";
+import { Stack } from "./_stack.ts";
 import { linger, type Patience, sendQueued } from "./_wind_down.ts";
 import { Data } from "./data.ts";
 import { EndpointError, type EndpointOperation } from "./endpoint_error.ts";
@@ -28,10 +37,10 @@ import type {
   CloseOptions,
   EndpointOptions,
   EndpointState,
-  WriteOptions,
 } from "./endpoint_options.ts";
 
 const CLOSE_TIMEOUT_MS = 5000;
+const LAST_WORDS_MS = 2000;
 
 /** A close under way. */
 interface Closing {
@@ -50,24 +59,25 @@ interface Manner {
 }
 
 /** The life of an endpoint: opening, losing, reconnecting and closing. */
-export class Link implements Layer, Services {
-  readonly onData: Signal<[Data]> = new Signal();
-  readonly onOpened: Signal = new Signal();
-  readonly onEnd: Signal = new Signal();
-  readonly onClosed: Signal<[reason?: Error]> = new Signal();
+export class Link implements Services {
   readonly onError: Signal<[Error]> = new Signal();
-  readonly onProgress: Signal = new Signal();
-  readonly onWritesLost: Signal<[Error]> = new Signal();
-  readonly onReleased: Signal<[again: boolean, reason?: EndpointError]> =
-    new Signal();
+  readonly onData: Signal<[Data]> = this.guard();
+  readonly onOpened: Signal = this.guard();
+  readonly onEnd: Signal = this.guard();
+  readonly onClosed: Signal<[reason?: Error]> = this.guard();
+  readonly onReconnecting: Signal<[Error]> = this.guard();
+  readonly onReconnected: Signal = this.guard();
   readonly inbox: Inbox;
   readonly outbox: Outbox;
+  readonly stack: Stack;
   readonly highWaterMark: number;
+  flushInput?: () => void | Promise<void>;
+  discarded?: () => void;
+  starting?: Started;
   readonly #transport: Transport;
   readonly #opener: Opener;
   readonly #backoff?: Backoff;
   readonly #allowHalfOpen: boolean;
-  #ground: Ground;
   #connected = false;
   #writeEnded = false;
   #closing?: Closing;
@@ -77,17 +87,24 @@ export class Link implements Layer, Services {
   #shut?: "closed" | "ended" | EndpointError;
   /** The last error that failed many writes and was told once. */
   #told?: Error;
+  /** The failure of a write, while the input before it is being collected. */
+  #broken?: EndpointError;
+  /** Whether the present connection has taken any output. */
+  #sent = false;
+  /** Whether `onReconnecting` has been emitted, and nothing has come of it. */
+  #inGap = false;
 
   constructor(transport: Transport, options: EndpointOptions) {
-    const { highWaterMark = 65536, reconnect, allowHalfOpen = false } = options;
+    const { highWaterMark = 65536, idleTimeout = Infinity } = options;
+    const { reconnect, allowHalfOpen = false, closeOnDispose = true } = options;
+    const inEffect = { highWaterMark, idleTimeout, allowHalfOpen };
+    checkOptionNames(options, { ...inEffect, reconnect, closeOnDispose });
+    if (checkTimeout("idleTimeout", idleTimeout) === 0) {
+      throw new RangeError(
+        `"idleTimeout" must be over 0, or left out for none`,
+      );
+    }
     this.#transport = transport;
-    this.#ground = {
-      canEnd: transport.canEnd,
-      reconnects: () => false,
-      shedInput: () => isSocket(transport) && this.inbox.discard(ignore),
-      hurry: ignore,
-      pump: ignore,
-    };
     this.#allowHalfOpen = allowHalfOpen;
     this.highWaterMark = checkInteger("highWaterMark", highWaterMark, 0);
     if (reconnect) {
@@ -95,31 +112,45 @@ export class Link implements Layer, Services {
     }
     this.#opener = new Opener(transport, {
       awaited: () => this.inbox.awaited || !this.outbox.empty,
-      opened: () => this.#opened(),
-      failed: (error, retried) => this.#openFailed(error, retried),
-    });
+      opened: (again) => this.#opened(again),
+      failed: (error, again) => this.#openFailed(error, again),
+    }, this.#backoff);
     const waitingChanged = (): void => this.#opener.review();
     this.inbox = new Inbox({
       ...transport,
-      highWaterMark,
+      ...inEffect,
       waitingChanged,
+      locate: (data) => this.stack.locate(data),
       // A framing that read ahead for it must let the process go.
-      detached: () => this.#ground.pump(),
+      detached: () => this.stack.pump(),
       emit: (data) => emitGuarded(this.onError, this.onData, data),
       ended: () => this.#inputEnded(),
       failed: (error) => this.lose(explain(transport, "read", error)),
-      tooLarge(size, maxBytes): Error {
-        const why =
-          `the next message has ${size} bytes (raise maxBytes from ${maxBytes})`;
-        return failure(transport, "read", "EMSGSIZE", why);
+      fellSilent: () => {
+        const why = `nothing came for ${idleTimeout} ms ("idleTimeout")`;
+        this.stack.bedrock.sever(failure(transport, "read", "ETIMEDOUT", why));
       },
+    });
+    this.stack = new Stack(transport, {
+      inbox: this.inbox,
+      reconnects: this.#backoff !== undefined,
+      onError: this.onError,
+      admitRead: this.admitRead,
+      opened: (signal) => this.#awaitOpening(signal),
+      endWrite: (signal) => this.endWrite(signal),
+      dismissed: () => this.#shut === "closed",
+      flushInput: () => this.flushInput,
+      hurry: () => this.#closing?.hurry.abort(),
+      lose: (reason) => this.lose(reason),
+      hear: (notice) => this.#hear(notice),
+      rejectWrites: (error) => this.#rejectWrites(error),
     });
     this.outbox = new Outbox({
       isStream: transport.isStream,
       waitingChanged,
       progressed: () => this.progressed(),
       explain: (error) => explain(transport, "write", error),
-      failed: (error) => this.lose(error as EndpointError),
+      failed: (error) => this.#writeBroke(error as EndpointError),
     });
   }
 
@@ -144,7 +175,7 @@ export class Link implements Layer, Services {
       const why = "its writing half is closed";
       throw failure(this.#transport, "write", "EPIPE", why);
     }
-    if (!this.#connected && !this.#opener.opening) this.#beginOpening();
+    if (!this.#connected && !this.#opener.opening) this.#beginOpening(false);
   }
 
   /** As `admit`, but after a loss a read collects what arrived before it. */
@@ -157,7 +188,7 @@ export class Link implements Layer, Services {
     if (error === this.#told) return;
     this.#told = error;
     // A program that asked to reconnect expects to outlive lost writes.
-    if (this.reconnects()) this.warn(error);
+    if (this.stack.reconnects()) this.warn(error);
     else report(this.onError, error);
   };
 
@@ -168,7 +199,7 @@ export class Link implements Layer, Services {
     }
     if (closes !== this.#closes) throw cancelledOpen(this.#transport);
     if (this.#connected) return;
-    if (!this.#opener.opening) this.#beginOpening();
+    if (!this.#opener.opening) this.#beginOpening(false);
     await this.#opener.join(signal);
   }
 
@@ -181,12 +212,13 @@ export class Link implements Layer, Services {
 
   write(
     data: Uint8Array | string | Data,
-    options: WriteOptions | undefined,
+    options: StartedOption | undefined,
     send: Send,
   ): Promise<number> {
     try {
       const { outbox, highWaterMark } = this;
-      const { block = true, signal } = options ?? {};
+      const { block = true, signal, [STARTED]: started } = options ?? {};
+      if (started) send = this.#telling(started, send);
       signal?.throwIfAborted();
       const origin = data instanceof Data ? data : undefined;
       let bytes = origin?.bytes ?? toBytes(data as Uint8Array | string);
@@ -203,6 +235,19 @@ export class Link implements Layer, Services {
     } catch (error) {
       return Promise.reject(error);
     }
+  }
+
+  #telling(started: Started, send: Send): Send {
+    return (data) => {
+      const { lowest, bedrock } = this.stack;
+      started(lowest ? bedrock.position() : Infinity);
+      this.starting = started;
+      try {
+        return send(data);
+      } finally {
+        this.starting = undefined;
+      }
+    };
   }
 
   async inTurn(
@@ -222,7 +267,7 @@ export class Link implements Layer, Services {
   }
 
   async endWrite(signal?: AbortSignal): Promise<void> {
-    if (!this.canEnd() || this.#writeEnded || this.#shut) {
+    if (!this.stack.bedrock.canEnd() || this.#writeEnded || this.#shut) {
       return await this.outbox.flush(signal);
     }
     signal?.throwIfAborted();
@@ -238,6 +283,7 @@ export class Link implements Layer, Services {
     const { force = false, timeout = CLOSE_TIMEOUT_MS, signal } = options;
     if (timeout !== Infinity) checkDelay("timeout", timeout);
     this.#shut = "closed";
+    this.#inGap = false;
     this.inbox.suspend(() => closedFailure(this.#transport, "read"));
     if (!again) {
       this.#closes++;
@@ -247,8 +293,10 @@ export class Link implements Layer, Services {
       this.#beginClosing(force ? {} : { timeout });
     closing.again = again;
     this.inbox.started &&= again;
-    if (force || signal?.aborted) this.hurry();
-    await closing.done.promise.finally(onAbort(signal, () => this.hurry()));
+    if (force || signal?.aborted) this.stack.hurry();
+    await closing.done.promise.finally(
+      onAbort(signal, () => this.stack.hurry()),
+    );
     signal?.throwIfAborted();
   }
 
@@ -275,6 +323,7 @@ export class Link implements Layer, Services {
   /** Gives up a lost or ended connection, and opens another or closes. */
   lose(reason?: EndpointError): void {
     if (!this.#connected) return;
+    reason = this.#broken ?? reason;
     if (this.#closing) {
       this.inbox.disconnect();
       this.outbox.disconnect();
@@ -287,73 +336,92 @@ export class Link implements Layer, Services {
     }
   }
 
-  standOn(inner: Layer): void {
-    this.#ground = inner;
+  async #awaitOpening(signal: AbortSignal): Promise<void> {
+    if (this.state === "opening") await this.open(signal);
   }
 
-  follow(inner: Layer): DisposableStack {
-    const stack = new DisposableStack();
-    stack.use(inner.onProgress.connect(() => this.progressed()));
-    stack.use(inner.onWritesLost.connect((error) => this.#rejectWrites(error)));
-    return stack;
+  #hear(notice: Notice): void {
+    if (notice.kind === "warning") return this.warn(notice.error);
+    if (notice.kind === "discard") {
+      this.inbox.dropHeld();
+      return this.discarded?.();
+    }
+    this.inbox.intake?.forgive();
+    this.#inGap = notice.kind === "reconnecting";
+    if (notice.kind !== "reconnecting") this.#emit(this.onReconnected);
+    else this.#emit(this.onReconnecting, notice.reason);
   }
 
-  canEnd(): boolean {
-    return this.#ground.canEnd();
+  async discardInput(signal?: AbortSignal): Promise<void> {
+    signal?.throwIfAborted();
+    this.admitRead();
+    if (this.state === "opening") await this.open(signal);
+    this.stack.announce({ kind: "discard" });
+    await abortable(this.stack.bedrock.purge(), signal);
   }
 
-  reconnects(): boolean {
-    return this.#backoff !== undefined || this.#ground.reconnects();
-  }
-
-  shedInput(): void {
-    this.#ground.shedInput();
-  }
-
-  hurry(): void {
-    this.#closing?.hurry.abort();
-    this.#ground.hurry();
-  }
-
-  pump(): void {
-    this.inbox.pump();
+  /** Makes a signal whose `async` slots fail to `onError`, as others do. */
+  guard<A extends unknown[]>(): Signal<A> {
+    return catchRejections(new Signal(), (why) => report(this.onError, why));
   }
 
   progressed(): void {
-    this.onProgress.emit();
+    this.#sent = true;
+    this.stack.onProgress.emit();
+  }
+
+  warnAll(error: Error): void {
+    this.stack.announce({ kind: "warning", error });
   }
 
   warn(error: Error): void {
     this.#emit(this.onError, error);
   }
 
-  #beginOpening(backoff?: Backoff): void {
+  #beginOpening(again: boolean): void {
     this.#writeEnded = false;
     this.#shut = undefined;
     this.inbox.expect();
-    this.#opener.begin(backoff);
+    this.#opener.begin(again);
   }
 
-  #opened(): void {
+  #opened(again: boolean): void {
     this.#connected = true;
+    this.#sent = false;
     this.#emit(this.onOpened);
+    if (again && this.state === "open") {
+      this.stack.announce({ kind: "reconnected" });
+    }
     if (!this.#connected) return;
     this.outbox.connect();
     if (this.#connected) this.inbox.connect();
-    if (this.#closing) this.shedInput();
+    if (this.#closing) this.stack.bedrock.shedInput();
   }
 
-  #openFailed(error: EndpointError, retried: boolean): void {
+  #openFailed(error: EndpointError, again: boolean): void {
     this.outbox.reject(error);
     this.inbox.started = false;
-    if (!retried || this.#closing) return this.inbox.dismiss(error);
+    if (!again || this.#closing) return this.inbox.dismiss(error);
     this.#shut = error;
-    this.onReleased.emit(false, error);
+    this.#inGap = false;
+    this.stack.onReleased.emit(false, error);
     this.inbox.conclude(error);
     this.#emit(this.onClosed, error);
   }
 
+  /** A peer may have said why it hung up, so its input is collected first. */
+  async #writeBroke(reason: EndpointError): Promise<void> {
+    this.#broken = reason;
+    if (!this.#closing && !this.inbox.ended) {
+      await this.inbox.intake?.sweep(LAST_WORDS_MS);
+    }
+    if (this.#broken === reason) this.lose();
+  }
+
   #reconnect(reason?: EndpointError): void {
+    const why = reason ??
+      failure(this.#transport, "read", "EOF", "the peer ended the connection");
+    this.#backoff!.lost(why, this.inbox.intake?.size! > 0, this.#sent);
     this.#disconnect();
     this.#rejectWrites(
       reason ?? explain(this.#transport, "write", { code: "EPIPE" }),
@@ -361,11 +429,14 @@ export class Link implements Layer, Services {
     );
     this.#opener.enqueue(async () => {
       await this.#release(true).catch(ignore);
-      this.onReleased.emit(true, reason);
+      this.inbox.seal(why);
+      this.stack.onReleased.emit(true, reason);
       this.inbox.pump();
       this.#emit(this.onClosed, reason);
+      if (this.#shut || this.#inGap) return;
+      this.stack.announce({ kind: "reconnecting", reason: why });
     });
-    this.#beginOpening(this.#backoff);
+    this.#beginOpening(true);
   }
 
   /** Rejects the writes meant for a connection that is gone, at every layer. */
@@ -373,10 +444,11 @@ export class Link implements Layer, Services {
     this.#told = told;
     this.#writeEnded = false;
     this.outbox.reject(error);
-    this.onWritesLost.emit(error);
+    this.stack.onWritesLost.emit(error);
   }
 
   #inputEnded(): void {
+    if (this.#broken) return this.lose();
     if (this.#backoff && !this.#closing) {
       this.#emit(this.onEnd);
       if (!this.#closing) return this.lose();
@@ -420,7 +492,7 @@ export class Link implements Layer, Services {
       (thrown) => error ??= explain(this.#transport, "close", thrown),
     );
     const reason = gone ?? error;
-    this.onReleased.emit(closing.again, reason);
+    this.stack.onReleased.emit(closing.again, reason);
     if (gone !== undefined) this.inbox.pump();
     if (gone === null && !this.inbox.ended) this.#emit(this.onEnd);
     this.#closing = undefined;
@@ -435,8 +507,8 @@ export class Link implements Layer, Services {
   async #windDown(patience: Patience): Promise<void> {
     const transport = this.#transport;
     if (!this.outbox.empty) {
-      this.shedInput();
-      await sendQueued(transport, this.outbox, this.onProgress, patience);
+      this.stack.bedrock.shedInput();
+      await sendQueued(transport, this.outbox, this.stack.onProgress, patience);
     }
     if (this.#connected && !patience.hurried.aborted && isSocket(transport)) {
       const halfClose = async (): Promise<void> => {
@@ -453,6 +525,7 @@ export class Link implements Layer, Services {
 
   #disconnect(): void {
     this.#connected = false;
+    this.#broken = undefined;
     this.inbox.disconnect();
     this.outbox.disconnect();
   }

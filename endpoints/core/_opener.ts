@@ -8,14 +8,15 @@ import type { EndpointError } from "./endpoint_error.ts";
 export interface OpenerHost {
   /** Whether a read, a write or `start()` waits for the connection. */
   awaited(): boolean;
-  opened(): void;
-  failed(error: EndpointError, retried: boolean): void;
+  opened(again: boolean): void;
+  failed(error: EndpointError, again: boolean): void;
 }
 
 interface Attempt {
   readonly controller: AbortController;
   readonly result: PromiseWithResolvers<void>;
-  readonly backoff?: Backoff;
+  /** Whether it follows a loss. */
+  readonly again: boolean;
   callers: number;
 }
 
@@ -23,10 +24,12 @@ interface Attempt {
 export class Opener {
   readonly #transport: Transport;
   readonly #host: OpenerHost;
+  readonly #backoff?: Backoff;
   #attempt?: Attempt;
   #settled: Promise<unknown> = Promise.resolve();
 
-  constructor(transport: Transport, host: OpenerHost) {
+  constructor(transport: Transport, host: OpenerHost, backoff?: Backoff) {
+    this.#backoff = backoff;
     this.#transport = transport;
     this.#host = host;
   }
@@ -45,12 +48,12 @@ export class Opener {
     this.#settled = this.#settled.then(step);
   }
 
-  /** Starts an attempt, which with a backoff tries again and again. */
-  begin(backoff?: Backoff): void {
+  /** Starts an attempt, which after a loss tries again and again. */
+  begin(again: boolean): void {
     const controller = new AbortController();
     const result = Promise.withResolvers<void>();
     result.promise.catch(ignore);
-    const attempt = this.#attempt = { controller, result, backoff, callers: 0 };
+    const attempt = this.#attempt = { controller, result, again, callers: 0 };
     this.enqueue(() => this.#run(attempt));
   }
 
@@ -72,8 +75,8 @@ export class Opener {
     const attempt = this.#attempt;
     if (!attempt) return;
     const awaited = attempt.callers > 0 || this.#host.awaited();
-    if (attempt.backoff) attempt.backoff.keepAlive(awaited);
-    else if (!awaited) this.abandon();
+    this.#backoff?.keepAlive(awaited);
+    if (!awaited && !attempt.again) this.abandon();
   }
 
   abandon(): void {
@@ -84,23 +87,29 @@ export class Opener {
   }
 
   async #run(
-    { controller: { signal }, result, backoff }: Attempt,
+    { controller: { signal }, result, again }: Attempt,
   ): Promise<void> {
-    const open = (): void | Promise<void> => this.#transport.open(signal);
+    const backoff = this.#backoff;
+    const open = async (): Promise<void> => {
+      try {
+        await this.#transport.open(signal);
+      } catch (thrown) {
+        throw explain(this.#transport, "open", thrown);
+      }
+    };
     try {
       this.review();
       signal.throwIfAborted();
-      await (backoff ? backoff.retry(open, signal) : open());
+      await (backoff?.[again ? "again" : "first"](open, signal) ?? open());
       if (signal.aborted) return await this.#transport.close(true);
-    } catch (thrown) {
+    } catch (error) {
       if (signal.aborted) return;
-      const error = explain(this.#transport, "open", thrown);
       this.#attempt = undefined;
       result.reject(error);
-      return this.#host.failed(error, backoff !== undefined);
+      return this.#host.failed(error as EndpointError, again);
     }
     this.#attempt = undefined;
     result.resolve();
-    this.#host.opened();
+    this.#host.opened(again);
   }
 }

@@ -4,7 +4,8 @@ import type { Endpoint } from "./endpoint.ts";
 import type { EndpointOptions } from "./endpoint_options.ts";
 
 interface Scheme {
-  readonly parameters?: Record<string, Parameter>;
+  /** What its query may set, unless the query is forwarded to a server. */
+  readonly parameters?: Record<string, Parameter> | "forwarded";
   make(url: URL, options: EndpointOptions & { group?: string }): Endpoint;
 }
 

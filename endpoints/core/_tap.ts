@@ -1,57 +1,72 @@
 import { Queue } from "../../_internal/queue.ts";
-import { type Consumer, type Inbox, weigh } from "./_inbox.ts";
+import type { Consumer } from "./_inbox.ts";
 import type { Data } from "./data.ts";
 
 /** One pull. It is answered synchronously, so a cancel cannot drop data. */
-interface Pull {
-  resolve(data: Data | null): void;
+interface Pull<T> {
+  /** True once whoever asked has gone, without cancelling. */
+  stale?(): boolean;
+  resolve(item: T | null): void;
   reject(reason: unknown): void;
 }
 
-/** The queue between an inbox and one stream or iterator. */
-class Tap implements Consumer {
-  readonly #inbox: Inbox;
-  readonly #prepare: () => void;
-  readonly #accepted = new Queue<Data>();
-  readonly #pulls = new Queue<Pull>();
+/** What feeds streams and iterators: an inbox, or a channel. */
+export interface TapSource<T> {
+  /** Opens a new endpoint, and throws on a closed one. */
+  prepare(): void;
+  attach(consumer: Consumer<T>): void;
+  detach(consumer: Consumer<T>): void;
+  pump(): void;
+  weigh(item: T): number;
+}
+
+/** The queue between a source and one stream or iterator. */
+class Tap<T extends object> implements Consumer<T> {
+  readonly #source: TapSource<T>;
+  readonly #accepted = new Queue<T>();
+  readonly #pulls = new Queue<Pull<T>>();
   #state: "new" | "attached" | "finished" = "new";
   #reason?: unknown;
   backlog = 0;
 
-  /** `prepare` opens a new endpoint, and throws on a closed one. */
-  constructor(inbox: Inbox, prepare: () => void) {
-    this.#inbox = inbox;
-    this.#prepare = prepare;
+  constructor(source: TapSource<T>) {
+    this.#source = source;
   }
 
   get waiting(): boolean {
+    while (this.#pulls.first?.stale?.()) this.#pulls.shift();
     return this.#pulls.size > 0;
   }
 
-  pull(pull: Pull): void {
+  pull(pull: Pull<T>): void {
     this.#pulls.push(pull);
     if (this.#state === "new") {
       try {
-        this.#prepare();
+        this.#source.prepare();
       } catch (error) {
         return this.finish(error);
       }
       this.#state = "attached";
-      this.#inbox.attach(this);
+      this.#source.attach(this);
     }
     this.#answer();
-    this.#inbox.pump();
+    this.#source.pump();
+  }
+
+  discard(): void {
+    this.#accepted.drain();
+    this.backlog = 0;
   }
 
   cancel(): void {
-    this.#accepted.drain();
+    this.discard();
     this.finish();
-    this.#inbox.detach(this);
+    this.#source.detach(this);
   }
 
-  accept(data: Data): void {
+  accept(data: T): void {
     this.#accepted.push(data);
-    this.backlog += weigh(data);
+    this.backlog += this.#source.weigh(data);
     this.#answer();
   }
 
@@ -66,7 +81,7 @@ class Tap implements Consumer {
       const data = this.#accepted.shift();
       if (!data && this.#state !== "finished") return;
       const pull = this.#pulls.shift()!;
-      if (data) this.backlog -= weigh(data);
+      if (data) this.backlog -= this.#source.weigh(data);
       if (data || !this.#reason) {
         pull.resolve(data ?? null);
       } else {
@@ -77,45 +92,50 @@ class Tap implements Consumer {
   }
 }
 
-/** Iterates over an inbox. Unlike a generator, it can return while it waits. */
-export function tapIterator(
-  inbox: Inbox,
-  prepare: () => void,
-): AsyncIterableIterator<Data> {
-  const tap = new Tap(inbox, prepare);
+/** Iterates over a source. Unlike a generator, it can return while it waits. */
+export function tapIterator<T extends object, V>(
+  source: TapSource<T>,
+  unwrap: (item: T) => V,
+): AsyncIterableIterator<V> {
+  const tap = new Tap(source);
   return {
     next: () =>
       new Promise((settle, reject) =>
         tap.pull({
-          resolve: (value) =>
+          resolve: (item) =>
             settle(
-              value ? { done: false, value } : { done: true, value: undefined },
+              item
+                ? { done: false, value: unwrap(item) }
+                : { done: true, value: undefined },
             ),
           reject,
         })
       ),
-    return(): Promise<IteratorResult<Data>> {
+    return(): Promise<IteratorResult<V>> {
       tap.cancel();
       return Promise.resolve({ done: true, value: undefined });
     },
-    [Symbol.asyncIterator](): AsyncIterableIterator<Data> {
+    [Symbol.asyncIterator](): AsyncIterableIterator<V> {
       return this;
     },
   };
 }
 
-/** Streams an inbox without reading ahead, and calls `spent` at its end. */
+/** Streams a source without reading ahead, and calls `spent` at its end. */
 export function tapStream(
-  inbox: Inbox,
-  prepare: () => void,
+  source: TapSource<Data>,
   spent: () => void,
 ): ReadableStream<Uint8Array> {
-  const tap = new Tap(inbox, prepare);
+  const tap = new Tap(source);
   let cancelled = false;
-  return new ReadableStream({
+  let readers = 0;
+  const stream: ReadableStream<Uint8Array> = new ReadableStream({
     pull(controller): void {
       if (tap.waiting) return;
+      const reader = readers;
       tap.pull({
+        // Data for a released reader would wait where no discard reaches it.
+        stale: () => !stream.locked || reader !== readers,
         resolve(data): void {
           if (data) return controller.enqueue(data.bytes);
           if (cancelled) return;
@@ -134,4 +154,14 @@ export function tapStream(
       tap.cancel();
     },
   }, { highWaterMark: 0 });
+  const { getReader } = stream;
+  return Object.defineProperty(stream, "getReader", {
+    value(...args: unknown[]): unknown {
+      const reader = Reflect.apply(getReader, stream, args);
+      readers++;
+      return reader;
+    },
+    writable: true,
+    configurable: true,
+  });
 }

@@ -1,4 +1,5 @@
-import { clearImmediate, setImmediate } from "node:timers";
+/** The clocks of an endpoint: one that yields, and one that loses patience. */
+import { afterLastLook, afterTurn, refTimer } from "../../_internal/timers.ts";
 
 const STEPS_PER_CHECK = 128;
 const SLICE_MS = 10;
@@ -9,7 +10,8 @@ const SLICE_MS = 10;
  */
 export class Pacer {
   readonly #resume: () => void;
-  #rest?: ReturnType<typeof setImmediate>;
+  /** Its identity tells the present rest from one that was cancelled. */
+  #rest?: object;
   #steps = 0;
   #since = 0;
 
@@ -29,40 +31,69 @@ export class Pacer {
   }
 
   rest(): void {
-    this.#rest ??= setImmediate(() => {
+    if (this.#rest) return;
+    const rest = this.#rest = {};
+    afterTurn(() => {
+      if (this.#rest !== rest) return;
       this.cancel();
       this.#resume();
     });
   }
 
   cancel(): void {
-    clearImmediate(this.#rest);
     this.#rest = undefined;
     this.#since = performance.now();
   }
 }
 
-/** Calls back once it has not been fed for a while. */
+/** Calls back once it has run for `ms` in all without being fed. */
 export class Watchdog implements Disposable {
   readonly #ms: number;
   readonly #expired: () => void;
-  #timer?: ReturnType<typeof setTimeout>;
+  #left: number;
+  #since = 0;
+  #running = false;
   #disposed = false;
+  #timer?: ReturnType<typeof setTimeout>;
 
-  constructor(ms: number, expired: () => void) {
-    this.#ms = ms;
+  constructor(ms: number, expired: () => void, running = true) {
+    this.#left = this.#ms = ms;
     this.#expired = expired;
-    this.feed();
+    this.run(running);
   }
 
-  feed(): void {
-    clearTimeout(this.#timer);
-    if (this.#disposed || this.#ms === Infinity) return;
-    this.#timer = setTimeout(this.#expired, this.#ms);
+  /** Lets its time pass, or with `false` stands it still. */
+  run(running: boolean): void {
+    if (running === this.#running) return;
+    if (this.#running) this.#left -= performance.now() - this.#since;
+    this.#running = running;
+    this.#arm();
+  }
+
+  /** Gives it all its time again. */
+  feed(running = this.#running): void {
+    this.#left = this.#ms;
+    this.#running = running;
+    this.#arm();
+  }
+
+  /** Sets whether the present run keeps the process alive. */
+  keepAlive(wanted: boolean): void {
+    if (this.#timer !== undefined) refTimer(this.#timer, wanted);
   }
 
   [Symbol.dispose](): void {
     this.#disposed = true;
-    clearTimeout(this.#timer);
+    this.#arm();
+  }
+
+  #arm(): void {
+    if (this.#timer !== undefined) clearTimeout(this.#timer);
+    this.#timer = undefined;
+    if (this.#disposed || !this.#running || this.#ms === Infinity) return;
+    this.#since = performance.now();
+    const timer = this.#timer = setTimeout(() => {
+      afterLastLook(() => this.#timer === timer && this.#expired());
+    }, Math.max(this.#left, 0));
   }
 }

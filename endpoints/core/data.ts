@@ -6,11 +6,29 @@ const decoder = new TextDecoder();
 export interface DataOptions {
   /** The sender. */
   from?: Address;
-  /** Higher goes first, on transports that have priorities. 0 by default. */
+  /**
+   * Higher goes first, on transports that have priorities.
+   *
+   * @default {0}
+   */
   priority?: number;
-  /** In milliseconds since the epoch. Now by default. */
+  /**
+   * In milliseconds since the epoch.
+   *
+   * @default {Date.now()}
+   */
   time?: number;
+  /** The topic that it was published on. */
+  topic?: string;
 }
+
+/**
+ * Where a `Data` began in the input of the lowest endpoint under it, in bytes.
+ * It tells whether a message began to arrive before some event or after it.
+ */
+export let positionOf: (data: Data) => number;
+/** Sets that position, and returns the `Data`. */
+export let place: (data: Data, position: number) => Data;
 
 /**
  * A piece of a byte stream or one whole message, with where and when it came.
@@ -33,8 +51,20 @@ export class Data {
   readonly from?: Address;
   /** When the endpoint read it, in milliseconds since the epoch. */
   readonly time: number;
+  /** The topic that it was published on, on transports that have topics. */
+  readonly topic?: string;
+  #position = 0;
 
-  /** Wraps `bytes` without copying them. */
+  static {
+    positionOf = (data) => data.#position;
+    place = (data, position) => (data.#position = position, data);
+  }
+
+  /**
+   * Wraps `bytes` without copying them.
+   *
+   * @throws {TypeError} If `bytes` is not a `Uint8Array`.
+   */
   constructor(bytes: Uint8Array, options?: DataOptions) {
     if (!(bytes instanceof Uint8Array)) {
       throw new TypeError("Cannot make Data: the bytes must be a Uint8Array");
@@ -43,6 +73,7 @@ export class Data {
     this.priority = options?.priority ?? 0;
     this.from = options?.from;
     this.time = options?.time ?? Date.now();
+    this.topic = options?.topic;
   }
 
   /** The number of bytes. */
@@ -51,7 +82,16 @@ export class Data {
   }
 
   /** Decodes the bytes as UTF-8, with U+FFFD for what is not valid. */
-  text(): string {
-    return decoder.decode(this.bytes);
+  text(): string;
+  /**
+   * Decodes the bytes in another encoding.
+   *
+   * @param encoding Any label that `TextDecoder` knows, such as `"latin1"`.
+   * @throws {RangeError} If it does not know the label.
+   */
+  text(encoding: string | undefined): string;
+  text(encoding?: string): string {
+    if (encoding === undefined) return decoder.decode(this.bytes);
+    return new TextDecoder(encoding).decode(this.bytes);
   }
 }

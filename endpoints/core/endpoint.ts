@@ -1,18 +1,22 @@
-import { checkInteger } from "../../_internal/checks.ts";
-import { Signal, type SignalSource } from "../../signals/mod.ts";
+import { checkTimeout } from "../../_internal/checks.ts";
+import type { Signal, SignalSource } from "../../signals/mod.ts";
 import { emitGuarded, explain, failure } from "./_failure.ts";
+import { weigh } from "./_inbox.ts";
 import { LAYER, type Layer, SERVICES, type Services } from "./_layer.ts";
 import { Link } from "./_link.ts";
 import type { Send } from "./_outbox.ts";
-import { tapIterator, tapStream } from "./_tap.ts";
-import type { Data } from "./data.ts";
+import { type Demand, exactly, nextPiece, upTo } from "./_reads.ts";
+import { tapIterator, type TapSource, tapStream } from "./_tap.ts";
+import { Data } from "./data.ts";
 import type { EndpointOperation } from "./endpoint_error.ts";
 import type {
   AbortOptions,
   CloseOptions,
   EndpointOptions,
   EndpointState,
+  ReadExactlyOptions,
   ReadOptions,
+  ReadUntilOptions,
   WriteOptions,
 } from "./endpoint_options.ts";
 
@@ -64,13 +68,23 @@ export abstract class Endpoint implements AsyncDisposable, AsyncIterable<Data> {
   /** Emits errors that have no caller, such as a slot's or a bad frame's. */
   readonly onError: SignalSource<[error: Error]>;
 
+  /** Emits when a gap begins, whichever layer has `reconnect`. */
+  readonly onReconnecting: SignalSource<[reason: Error]>;
+  /** Emits when a gap ends, so that the device can be set up again. */
+  readonly onReconnected: SignalSource;
+
   readonly #link: Link;
-  readonly #onStopChanged = new Signal<[read: boolean, write: boolean]>();
+  readonly #onStopChanged: Signal<[read: boolean, write: boolean]>;
   readonly #send: Send = (data) => this.send(data);
   #readable?: ReadableStream<Uint8Array>;
   #writable?: WritableStream<Uint8Array>;
 
-  /** Makes a closed endpoint, which its first use opens. */
+  /**
+   * Makes a closed endpoint, which its first use opens.
+   *
+   * @throws {RangeError} If an option is out of range.
+   * @throws {TypeError} If an option's name is in the wrong case.
+   */
   constructor(options: EndpointOptions = {}) {
     const link = this.#link = new Link({
       isStream: () => this.kind === "stream",
@@ -88,6 +102,9 @@ export abstract class Endpoint implements AsyncDisposable, AsyncIterable<Data> {
     this.onEnd = link.onEnd;
     this.onClosed = link.onClosed;
     this.onError = link.onError;
+    this.onReconnecting = link.onReconnecting;
+    this.onReconnected = link.onReconnected;
+    this.#onStopChanged = link.guard();
   }
 
   /** Emits `readStopped` and `writeStopped` when either changes. */
@@ -123,8 +140,7 @@ export abstract class Endpoint implements AsyncDisposable, AsyncIterable<Data> {
   /** The input as a stream. After one ends or is cancelled, this is new. */
   get readable(): ReadableStream<Uint8Array> {
     return this.#readable ??= tapStream(
-      this.#link.inbox,
-      this.#link.admitRead,
+      this.#source(),
       () => this.#readable = undefined,
     );
   }
@@ -144,17 +160,32 @@ export abstract class Endpoint implements AsyncDisposable, AsyncIterable<Data> {
     });
   }
 
-  /** Opens it, unless it is open. */
+  /**
+   * Opens it, unless it is open.
+   *
+   * @throws {EndpointError} With the transport's reason, or `ECANCELED` if it
+   * is closed meanwhile.
+   */
   open(options?: AbortOptions): Promise<void> {
     return this.#link.open(options?.signal);
   }
 
-  /** Sends what is queued, and resolves once the transport is released. */
+  /**
+   * Sends what is queued, and resolves once the transport is released.
+   *
+   * @throws {EndpointError} If not all could be sent: `ETIMEDOUT` after
+   * `timeout` without progress, or the reason of a loss. It is closed anyway.
+   */
   close(options: CloseOptions = {}): Promise<void> {
     return this.#link.close(options);
   }
 
-  /** Opens or closes it. */
+  /**
+   * Opens or closes it.
+   *
+   * @throws {EndpointError} As `open()` and `close()` do, or `EINVAL` for any
+   * other state.
+   */
   async changeState(
     state: "open" | "closed",
     options?: AbortOptions,
@@ -165,28 +196,86 @@ export abstract class Endpoint implements AsyncDisposable, AsyncIterable<Data> {
     throw failure(this, "state", "EINVAL", why);
   }
 
-  /** Closes and opens it. It stays started, and its streams stay attached. */
+  /**
+   * Closes and opens it. It stays started, and its streams stay attached.
+   *
+   * @throws {EndpointError} As `close()` and `open()` do.
+   */
   reopen(options: AbortOptions = {}): Promise<void> {
     return this.#link.reopen(options);
   }
 
-  /** Waits for the next `Data`, or `null` at the end of input. */
+  /**
+   * Waits for the next `Data`, or `null` at the end of input. On a started
+   * endpoint, what arrives while no read waits goes only to `onData`, so a
+   * second read can miss a line that came with the first. For requests and
+   * their replies, use a {@linkcode Channel}.
+   *
+   * @throws {EndpointError} `EBADF` if it is closed, `EMSGSIZE` for a message
+   * over `maxBytes`, or the reason of a loss.
+   * @throws {DOMException} A `TimeoutError` after `timeout`.
+   */
   read(options?: ReadOptions): Promise<Data | null> {
     try {
-      const maxBytes = checkInteger(
-        "maxBytes",
-        options?.maxBytes ?? Infinity,
-        1,
-      );
-      options?.signal?.throwIfAborted();
-      this.#link.admitRead();
-      return this.#link.inbox.read(maxBytes, options?.signal);
+      const demand = nextPiece(this.kind === "stream", options?.maxBytes);
+      return this.#read(demand, options);
     } catch (error) {
       return Promise.reject(error);
     }
   }
 
-  /** Sends a copy of `data` after earlier writes, and returns its size. */
+  /**
+   * Waits for `size` bytes of a byte stream, up to 1 GiB. If it rejects, the
+   * bytes so far stay for the next reader.
+   *
+   * @throws {EndpointError} `EOF` if the input ends first, `EINVAL` if it is
+   * started or carries messages, or the reason of a loss.
+   * @throws {DOMException} A `TimeoutError` after `timeout`.
+   */
+  async readExactly(size: number, options?: ReadExactlyOptions): Promise<Data> {
+    const demand = exactly(size);
+    this.#checkGathering("readExactly");
+    if (size > 0) return await this.#read(demand, options) as Data;
+    options?.signal?.throwIfAborted();
+    return new Data(new Uint8Array());
+  }
+
+  /**
+   * Waits for the bytes of a stream up to and including the first marker to
+   * be complete. If it rejects, the bytes so far stay for the next reader.
+   *
+   * @param markers One marker or up to 256, each of 1 to 1,024 bytes.
+   * @throws {EndpointError} `EMSGSIZE` if `maxBytes` hold no marker, and as
+   * {@linkcode Endpoint.readExactly} does.
+   * @throws {DOMException} A `TimeoutError` after `timeout`.
+   */
+  async readUntil(
+    markers: Uint8Array | string | readonly (Uint8Array | string)[],
+    options?: ReadUntilOptions,
+  ): Promise<Data> {
+    const demand = upTo(markers, options?.maxBytes);
+    this.#checkGathering("readUntil");
+    return await this.#read(demand, options) as Data;
+  }
+
+  /**
+   * Drops all unread input: in the kernel, here, in attached streams, and in
+   * the framings above and below. A socket is read until it is quiet for a
+   * timer's tick, and for 100 ms at most.
+   *
+   * @throws {EndpointError} `EBADF` if it is closed.
+   */
+  discardInput(options?: AbortOptions): Promise<void> {
+    return this.#link.discardInput(options?.signal);
+  }
+
+  /**
+   * Sends a copy of `data` after earlier writes, and returns its size.
+   *
+   * @throws {EndpointError} `EBADF` if it is closed, `EPIPE` after a
+   * half-close, or the reason of a loss.
+   * @throws {TypeError} If `data` is not bytes, a string or a `Data`.
+   */
   write(
     data: Uint8Array | string | Data,
     options?: WriteOptions,
@@ -194,7 +283,11 @@ export abstract class Endpoint implements AsyncDisposable, AsyncIterable<Data> {
     return this.#link.write(data, options, this.#send);
   }
 
-  /** Delivers input through `onData` as it arrives, until stopped or closed. */
+  /**
+   * Delivers input through `onData` as it arrives, until stopped or closed.
+   *
+   * @throws {EndpointError} If it cannot open, or `EBADF` if it is closed.
+   */
   start(): Promise<void> {
     return this.#link.start();
   }
@@ -225,7 +318,7 @@ export abstract class Endpoint implements AsyncDisposable, AsyncIterable<Data> {
 
   /** Yields each `Data` until the input ends or `close()`; throws on a loss. */
   [Symbol.asyncIterator](): AsyncIterableIterator<Data> {
-    return tapIterator(this.#link.inbox, this.#link.admitRead);
+    return tapIterator(this.#source(), (data) => data);
   }
 
   /** Closes it, unless `closeOnDispose` is false. */
@@ -243,7 +336,7 @@ export abstract class Endpoint implements AsyncDisposable, AsyncIterable<Data> {
    * @internal
    */
   get [LAYER](): Layer {
-    return this.#link;
+    return this.#link.stack;
   }
 
   /**
@@ -302,5 +395,31 @@ export abstract class Endpoint implements AsyncDisposable, AsyncIterable<Data> {
   ): Promise<void> {
     this.#link.admit(operation);
     await this.#link.open(signal);
+  }
+
+  #source(): TapSource<Data> {
+    const { inbox, admitRead } = this.#link;
+    return {
+      weigh,
+      prepare: admitRead,
+      attach: (consumer) => inbox.attach(consumer),
+      detach: (consumer) => inbox.detach(consumer),
+      pump: () => inbox.pump(),
+    };
+  }
+
+  #read(demand: Demand, options?: ReadExactlyOptions): Promise<Data | null> {
+    const timeout = checkTimeout("timeout", options?.timeout ?? Infinity);
+    options?.signal?.throwIfAborted();
+    this.#link.admitRead();
+    return this.#link.inbox.read(demand, options?.signal, timeout);
+  }
+
+  #checkGathering(method: string): void {
+    if (this.kind === "stream" && !this.started) return;
+    const why = this.kind === "stream"
+      ? `${method}() would miss input while it is started (call stop() first)`
+      : `${method}() needs a byte stream, and this carries messages (use read())`;
+    throw failure(this, "read", "EINVAL", why);
   }
 }

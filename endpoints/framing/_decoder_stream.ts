@@ -1,5 +1,6 @@
 import { toBytes } from "../../_internal/bytes.ts";
 import { Deframer } from "./_deframer.ts";
+import { Noise } from "./_frames.ts";
 import type { FramingCodec } from "./codec.ts";
 
 interface Batch {
@@ -15,13 +16,16 @@ export class DecoderStream extends TransformStream<Uint8Array, Uint8Array> {
   readonly #readable: ReadableStream<Uint8Array>;
 
   constructor(codec: FramingCodec, onError?: (error: Error) => void) {
-    super(batchTransformer(codec, onError) as Transformer);
+    const [transformer, deframer] = batchTransformer(codec, onError);
+    super(transformer as Transformer);
     const batches = (super.readable as ReadableStream).getReader();
     let failure: Batch["failure"];
     this.#readable = new ReadableStream({
       async pull(controller): Promise<void> {
         while (!failure) {
+          deframer.listen(true);
           const batch: Batch | undefined = (await batches.read()).value;
+          deframer.listen(false);
           if (!batch) return controller.close();
           failure = batch.failure;
           for (const message of batch.messages) controller.enqueue(message);
@@ -42,14 +46,14 @@ export class DecoderStream extends TransformStream<Uint8Array, Uint8Array> {
 function batchTransformer(
   codec: FramingCodec,
   onError?: (error: Error) => void,
-): Transformer<Uint8Array, Batch> {
+): [Transformer<Uint8Array, Batch>, Deframer] {
   let output: TransformStreamDefaultController<Batch>;
   let batch: Batch;
   const deframer = new Deframer(codec, {
     message: (bytes) => batch.messages.push(bytes),
     error(error): void {
-      if (!onError) throw error;
-      onError(error);
+      if (onError) onError(error);
+      else if (!(error instanceof Noise)) throw error;
     },
   }, end);
 
@@ -68,12 +72,12 @@ function batchTransformer(
     run(() => deframer.end());
   }
 
-  return {
+  return [{
     start: (controller) => void (output = controller),
     // Messages are views of the chunk, which its writer may use again.
     transform: (chunk) =>
       run(() => deframer.push(new Uint8Array(toBytes(chunk)))),
     flush: end,
     cancel: () => deframer.reset(),
-  };
+  }, deframer];
 }

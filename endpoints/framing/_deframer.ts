@@ -1,63 +1,83 @@
-import { clearImmediate, setImmediate } from "node:timers";
 import { sleep } from "../../_internal/abort.ts";
+import { Watchdog } from "../core/_timers.ts";
+import { cutFrame } from "./_frames.ts";
 import type { FrameParser, FrameSink, FramingCodec } from "./codec.ts";
 
-/** Runs a codec's parsers, with the clock for a format that ends in silence. */
+/** A parser that can go back, and find frames inside one that proved false. */
+export interface Searcher extends FrameParser {
+  /** During `sink.message()`: the bytes pushed since that frame began. */
+  readonly age: number;
+}
+
+/** Runs a codec's parsers, with the clock for a format that heeds silence. */
 export class Deframer {
   readonly #codec: FramingCodec;
   readonly #sink: FrameSink;
-  readonly #onSilence: () => void;
-  #parser?: FrameParser;
-  #timer?: ReturnType<typeof setTimeout>;
-  #lastLook?: ReturnType<typeof setImmediate>;
+  readonly #silence?: Watchdog;
+  #parser?: FrameParser & Partial<Searcher>;
+  /** The parser that is running, which `end()` has already let go. */
+  #running?: FrameParser & Partial<Searcher>;
+  #listening = false;
 
-  /** `onSilence` is called when the gap has passed, and should call `end()`. */
+  /** `onSilence` is called when the time has passed, and should call `end()`. */
   constructor(codec: FramingCodec, sink: FrameSink, onSilence: () => void) {
     this.#codec = codec;
     this.#sink = sink;
-    this.#onSilence = onSilence;
+    const ms = codec.idleGap ?? codec.timeout;
+    if (ms !== undefined) this.#silence = new Watchdog(ms, onSilence, false);
   }
 
   get pending(): boolean {
     return this.#parser?.pending ?? false;
   }
 
-  /** Whether it is timing a silence, and so must see input as it arrives. */
+  /** See {@linkcode Searcher.age}. Other parsers do not know it. */
+  get age(): number | undefined {
+    return this.#running?.age;
+  }
+
+  /** Whether silence will end a frame, so that it must see input arrive. */
   get timing(): boolean {
-    return this.#timer !== undefined;
+    return this.#codec.idleGap !== undefined && this.#parser !== undefined;
+  }
+
+  /** Says whether input is being asked for: a `timeout` runs only then. */
+  listen(listening: boolean): void {
+    this.#listening = listening;
+    this.#silence?.run(this.#timed);
   }
 
   push(bytes: Uint8Array): void {
     if (bytes.length === 0) return;
-    (this.#parser ??= this.#codec.parser(this.#sink)).push(bytes);
-    if (this.#codec.idleGap === undefined) return;
-    this.#stopTiming();
-    this.#timer = setTimeout(() => {
-      // If the thread was busy, the timer may beat bytes that came in time.
-      this.#lastLook = setImmediate(() => {
-        this.#lastLook = setImmediate(this.#onSilence);
-      });
-    }, this.#codec.idleGap);
+    this.#running = this.#parser ??= this.#codec.parser(this.#sink);
+    this.#running.push(bytes);
+    this.#silence?.feed(this.#timed);
   }
 
   /** Ends the input so far. The next push starts afresh. */
   end(): void {
     const parser = this.#parser;
     this.reset();
+    this.#running = parser;
     parser?.end();
+  }
+
+  /** Ends input that was broken off, so that its last frame is not whole. */
+  cut(report: boolean): void {
+    if (this.#parser?.age !== undefined) return this.end();
+    const { pending } = this;
+    this.reset();
+    if (pending && report) this.#sink.error(cutFrame());
   }
 
   /** Drops an unfinished frame. */
   reset(): void {
-    this.#parser = undefined;
-    this.#stopTiming();
+    this.#parser = this.#running = undefined;
+    this.#silence?.feed(false);
   }
 
-  #stopTiming(): void {
-    if (!this.timing) return;
-    clearTimeout(this.#timer);
-    clearImmediate(this.#lastLook);
-    this.#timer = this.#lastLook = undefined;
+  get #timed(): boolean {
+    return this.timing || (this.#listening && this.pending);
   }
 }
 

@@ -1,5 +1,7 @@
 /** What all formats use: a buffer for one frame, its limit and its errors. */
 import { checkInteger } from "../../_internal/checks.ts";
+import { checkOptionNames } from "../../_internal/options.ts";
+import { plural } from "../../_internal/show.ts";
 import { failure } from "../core/_failure.ts";
 import { EndpointError } from "../core/endpoint_error.ts";
 import type { FrameSink, FramingOptions } from "./codec.ts";
@@ -71,18 +73,47 @@ export class FrameBuffer {
   }
 }
 
-export function maxSizeOf({ maxSize = 2 ** 20 }: FramingOptions): number {
+export function maxSizeOf(options: FramingOptions, usual = 2 ** 20): number {
+  const { maxSize = usual } = options;
+  checkOptionNames(options, { maxSize }, { maxlength: "maxSize" });
   return checkInteger("maxSize", maxSize, 1, 2 ** 30);
 }
 
 export function badFrame(why: string, code = "EBADMSG"): EndpointError {
   const message = `Cannot read a frame: ${why}`;
-  return new EndpointError(message, { operation: "read", code });
+  return stackless(() =>
+    new EndpointError(message, { operation: "read", code })
+  );
+}
+
+/** Bytes that were in no frame. Unlike a bad frame, they fail no stream. */
+export class Noise extends EndpointError {
+  constructor(count: number | string) {
+    const why = typeof count === "number"
+      ? `skipped ${plural(count, "byte")} of noise or damage`
+      : `skipped ${count} bytes (check the baud rate and the protocol)`;
+    const message = `Cannot read a frame: ${why}`;
+    super(message, { operation: "read", code: "EBADMSG" });
+  }
+}
+
+/** A stack says nothing of bad input, and is most of an error's cost. */
+export function stackless<T>(make: () => T): T {
+  const limit = Reflect.get(Error, "stackTraceLimit");
+  Reflect.set(Error, "stackTraceLimit", 0);
+  const error = make();
+  Reflect.set(Error, "stackTraceLimit", limit);
+  return error;
 }
 
 export function oversizedFrame(maxSize: number): EndpointError {
   const why = `it is longer than ${maxSize} bytes (raise "maxSize")`;
   return badFrame(why, "EMSGSIZE");
+}
+
+export function oversizedClaim(size: number, maxSize: number): EndpointError {
+  const why = `it claims ${size} bytes, over the limit of ${maxSize}`;
+  return badFrame(`${why} (check the format, or raise "maxSize")`, "EMSGSIZE");
 }
 
 export function cutFrame(): EndpointError {
@@ -108,5 +139,8 @@ export function locate(endpoint: unknown, error: Error): Error {
     "bad $1$2",
   );
   if (why === error.message) return error;
-  return failure(endpoint, error.operation, error.code, why, error);
+  const { operation, code } = error;
+  const name = String(endpoint);
+  const make = (): Error => failure(name, operation, code, why, error);
+  return operation === "read" ? stackless(make) : make();
 }

@@ -24,10 +24,19 @@ export interface FramingCodec {
   encode(message: Uint8Array): Uint8Array;
   /** The silence that ends a frame, in milliseconds, if silence does. */
   readonly idleGap?: number;
+  /**
+   * The silence after which an unfinished frame is given up, by the parser's
+   * `end()`. It runs only while input is awaited, and delays no write.
+   */
+  readonly timeout?: number;
 }
 
 /** Options of every framing. */
 export interface FramingOptions {
-  /** The largest message, without its framing. 1 MiB by default. */
+  /**
+   * The largest message, without its framing. It can be up to 1 GiB.
+   *
+   * @default {1048576}
+   */
   maxSize?: number;
 }

@@ -1,5 +1,11 @@
 import { closedFailure } from "../core/_failure.ts";
-import { LAYER, type Layer, SERVICES } from "../core/_layer.ts";
+import {
+  LAYER,
+  type Layer,
+  SERVICES,
+  STARTED,
+  type StartedOption,
+} from "../core/_layer.ts";
 import { Data } from "../core/data.ts";
 import { Endpoint } from "../core/endpoint.ts";
 import type { EndpointError } from "../core/endpoint_error.ts";
@@ -40,7 +46,11 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
   #reader?: FrameReader;
   #following?: DisposableStack;
 
-  /** Makes a closed endpoint, which its first use opens. */
+  /**
+   * Makes a closed endpoint, which its first use opens.
+   *
+   * @throws {TypeError} If it is not given an endpoint and a framing.
+   */
   constructor(inner: Inner, framing: Framing, options?: EndpointOptions) {
     super(options);
     if (!(inner instanceof Endpoint) || !(framing instanceof Framing)) {
@@ -51,7 +61,8 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
     this.inner = inner;
     this.framing = framing;
     this.#below = inner[LAYER];
-    this[SERVICES].standOn(this.#below);
+    this[SERVICES].stack.standOn(this.#below);
+    this[SERVICES].discarded = () => this.#reader?.drop();
   }
 
   /** Sends what is queued, then closes `inner`, even if it never used it. */
@@ -79,12 +90,13 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
       source: below,
       codec: this.framing.codec,
       datagrams: this.inner.kind === "message",
+      idle: () => own.inbox.idle,
       // Silence cannot be seen in input that waited in the kernel.
-      readAhead: () => timed && own.inbox.attached ? own.highWaterMark : 0,
+      readAhead: () => timed && own.inbox.streaming ? own.highWaterMark : 0,
       skipped: (error) => own.warn(locate(this, error)),
     });
     below.inbox.attach(this.#reader);
-    this.#following = own.follow(below);
+    this.#following = own.stack.follow();
     this.#following.use(
       below.onReleased.connect((again, why) => this.#innerReleased(again, why)),
     );
@@ -119,8 +131,9 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
   /** Writes one frame. */
   protected async send(data: Data): Promise<void> {
     const { inner, framing: { codec } } = this;
+    const options: StartedOption = { [STARTED]: this[SERVICES].starting };
     try {
-      await inner.write(new Data(codec.encode(data.bytes), data));
+      await inner.write(new Data(codec.encode(data.bytes), data), options);
     } catch (error) {
       throw locate(this, error as Error);
     }
@@ -137,8 +150,7 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
 
   /** Sets whether the inner endpoint is being waited for. */
   protected override refTransport(wanted: boolean): void {
-    this.#reader!.wanted = wanted;
-    this.#below.pump();
+    this.#reader!.want(wanted);
   }
 
   #innerReleased(again: boolean, reason?: EndpointError): void {

@@ -1,11 +1,13 @@
 import { concat } from "../../_internal/bytes.ts";
 import { checkChoice, checkInteger } from "../../_internal/checks.ts";
+import { checkOptionNames } from "../../_internal/options.ts";
 import {
   badFrame,
   checkMessageSize,
   cutFrame,
   FrameBuffer,
   maxSizeOf,
+  oversizedClaim,
 } from "./_frames.ts";
 import type { FrameParser, FrameSink, FramingOptions } from "./codec.ts";
 import { Framing } from "./framing.ts";
@@ -35,6 +37,7 @@ export interface LengthPrefixedOptions extends FramingOptions {
  */
 export function lengthPrefixed(options: LengthPrefixedOptions = {}): Framing {
   const { prefixSize = 4, byteOrder = "big", includesPrefix } = options;
+  checkOptionNames(options, { prefixSize, byteOrder, includesPrefix });
   checkInteger("prefixSize", prefixSize, 1, 8);
   checkChoice("byteOrder", byteOrder, ["big", "little"]);
   const weights = Array.from({ length: prefixSize }, (_, i) => 256 ** i);
@@ -73,13 +76,7 @@ function parser(
           length += chunk[start++]! * weights[prefixRead++]!;
         }
         if (length < 0) throw badFrame("its length is less than its prefix's");
-        if (length > maxSize) {
-          const why = `it claims ${length} bytes, over the limit of ${maxSize}`;
-          throw badFrame(
-            `${why} (check the format, or raise "maxSize")`,
-            "EMSGSIZE",
-          );
-        }
+        if (length > maxSize) throw oversizedClaim(length, maxSize);
         const end = start + length - buffer.size;
         if (end > chunk.length) {
           return buffer.append(chunk, start, chunk.length);

@@ -55,9 +55,19 @@ class StartEndParser implements FrameParser {
   readonly #opening: Marker;
   readonly #closing: Marker;
   readonly #buffer: FrameBuffer;
+  /** Whether an end looks like a start, so that it can be out of step. */
+  readonly #alike: boolean;
   #inside = false;
   #opened = 0;
   #closed = 0;
+  /** How many bytes have come since the latest marker. */
+  #since = 0;
+  /** What tells of its step: a message, bytes between frames, or nothing. */
+  #step: "in" | "out" | "unknown" = "unknown";
+  /** Whether the latest two markers may have been an empty message. */
+  #doubtful = false;
+  /** Whether the frame before this one was only a start marker. */
+  #stuttering = false;
 
   constructor(
     sink: FrameSink,
@@ -68,6 +78,7 @@ class StartEndParser implements FrameParser {
     this.#sink = sink;
     this.#opening = opening;
     this.#closing = closing;
+    this.#alike = String(opening.bytes) === String(closing.bytes);
     this.#buffer = new FrameBuffer(maxSize, sink, maxSize + closing.length);
   }
 
@@ -84,20 +95,44 @@ class StartEndParser implements FrameParser {
       }
       const ends = this.#closed === this.#closing.length;
       if (!ends && this.#opened < this.#opening.length) continue;
+      const bare = this.#since + i + 1 - start === this.#opening.length;
       const frame = this.#inside && this.#buffer.finish(chunk, start, i + 1);
-      if (frame && ends) {
-        this.#sink.message(frame.subarray(0, -this.#closing.length));
-      } else if (frame) {
-        this.#sink.error(badFrame("another began before its end"));
-      }
-      this.#inside = !ends;
-      this.#opened = this.#closed = 0;
+      if (ends) this.#ended(frame || undefined, bare);
+      else this.#began(frame || undefined, bare);
+      this.#opened = this.#closed = this.#since = 0;
       start = i + 1;
     }
+    this.#since += chunk.length - start;
     if (this.#inside) this.#buffer.append(chunk, start, chunk.length);
   }
 
   end(): void {
-    if (this.pending) this.#sink.error(cutFrame());
+    if (this.#doubtful && this.#since === 0) {
+      this.#sink.message(new Uint8Array());
+    } else if (this.pending) this.#sink.error(cutFrame());
+  }
+
+  /** `bare` means that nothing came between this marker and the last. */
+  #began(unfinished: Uint8Array | undefined, bare: boolean): void {
+    if (unfinished && !(bare && this.#stuttering)) {
+      this.#sink.error(badFrame("another began before its end"));
+    }
+    if (!bare) this.#step = "out";
+    this.#stuttering = this.#inside && bare;
+    this.#inside = true;
+  }
+
+  #ended(frame: Uint8Array | undefined, bare: boolean): void {
+    const message = frame?.subarray(0, -this.#closing.length);
+    if (this.#alike && bare && this.#step !== "in") {
+      // These may be one frame's end and the next one's start. Only a third
+      // marker shows that they were an empty message.
+      if (this.#doubtful) this.#sink.message(message!);
+      this.#doubtful = !this.#doubtful && this.#step === "unknown";
+      return;
+    }
+    this.#inside = this.#doubtful = false;
+    this.#step = "in";
+    if (message) this.#sink.message(message);
   }
 }

@@ -69,6 +69,8 @@ export class TtyEndpoint extends DescriptorEndpoint {
     const { path, lock = true, dataTerminalReady, requestToSend } = options;
     checkBooleans({ lock, dataTerminalReady, requestToSend });
     this.path = checkPath(path);
+    this[SERVICES].flushInput = () =>
+      this.#use((port) => port.discard("input"));
     this.#lock = lock;
     this.#initialLines = { dataTerminalReady, requestToSend };
     this.#settings = mergeSettings(DEFAULT_SETTINGS, options);
@@ -134,13 +136,13 @@ export class TtyEndpoint extends DescriptorEndpoint {
     const { input = !options.output, output = !options.input } = options;
     checkBooleans({ input, output });
     await this.ensureOpen("state", options.signal);
-    if (input) this.#use((port) => port.discard("input"));
-    if (output) this.#use((port) => port.discard("output"));
-    if (input) this[SERVICES].inbox.dropHeld();
-    if (!output) return;
-    const reason = failure(this, "write", "ECANCELED", "discard() dropped it");
-    this.handle.cancelWrite(reason);
-    this[SERVICES].dropWrites(reason);
+    if (output) {
+      this.#use((port) => port.discard("output"));
+      const why = failure(this, "write", "ECANCELED", "discard() dropped it");
+      this.handle.cancelWrite(why);
+      this[SERVICES].dropWrites(why);
+    }
+    if (input) await this.discardInput(options);
   }
 
   /** Counts the bytes in the driver. Those before it are `queuedBytes`. */

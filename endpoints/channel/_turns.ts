@@ -1,0 +1,112 @@
+import { Queue } from "../../_internal/queue.ts";
+import type { Data } from "../core/data.ts";
+import type { Exchange } from "./_exchange.ts";
+
+/** The channel, as its requests see it. */
+export interface TurnsHost {
+  /** Called when it may have begun or ceased to wait for input. */
+  waitingChanged(): void;
+  /** Whether all input that is older than a write would be known as older. */
+  ready(): boolean;
+  getReady(signal: AbortSignal): Promise<void>;
+}
+
+/** Lets requests go out in call order, so many at a time. */
+export class Turns<In> {
+  readonly #host: TurnsHost;
+  readonly #concurrency: number;
+  readonly #queued = new Queue<Exchange<In>>();
+  /** Those that have a turn, oldest first. */
+  #flying: Exchange<In>[] = [];
+  #readying?: AbortController;
+  #advancing = false;
+  /** Whether any caller waits. */
+  waiting = false;
+
+  constructor(host: TurnsHost, concurrency: number) {
+    this.#host = host;
+    this.#concurrency = concurrency;
+  }
+
+  /** Those that have written something, to which a reply may come. */
+  get inFlight(): Exchange<In>[] {
+    return this.#flying.filter(({ owed }) => owed > 0);
+  }
+
+  get all(): Exchange<In>[] {
+    const queued = this.#queued;
+    const rest = Array.from({ length: queued.size }, (_, i) => queued.at(i)!);
+    return [...this.#flying, ...rest];
+  }
+
+  add(exchange: Exchange<In>): void {
+    this.#queued.push(exchange);
+    this.advance();
+  }
+
+  /** Gives a message to the oldest request that wants it, and says if one did. */
+  offer(message: In, data: Data): boolean {
+    for (const exchange of this.#flying) {
+      const verdict = exchange.offer(message, data);
+      if (verdict) return verdict === "taken";
+    }
+    return false;
+  }
+
+  /** Ends some requests, before any of the others takes a turn. */
+  end(exchanges: Exchange<In>[], end: (exchange: Exchange<In>) => void): void {
+    const advancing = this.#advancing;
+    this.#advancing = true;
+    for (const exchange of exchanges) if (!exchange.over) end(exchange);
+    this.#advancing = advancing;
+    this.advance();
+  }
+
+  /** Gives out the turns that are free. */
+  advance(ready = false): void {
+    if (this.#advancing) return;
+    this.#advancing = true;
+    try {
+      while (this.#review()) {
+        if (!ready && !this.#host.ready()) return this.#getReady();
+        const next = this.#queued.shift()!;
+        this.#flying = [...this.#flying, next];
+        next.write();
+      }
+    } finally {
+      this.#advancing = false;
+    }
+  }
+
+  /** Forgets those that are over, and says whether the next can go. */
+  #review(): boolean {
+    const queued = this.#queued;
+    while (queued.first?.over) queued.shift();
+    this.#flying = this.#flying.filter(({ over }) => !over);
+    for (const exchange of this.#flying) exchange.keepAlive(queued.size > 0);
+    const waiting = queued.size > 0 || this.#flying.some((one) => !one.settled);
+    if (waiting !== this.waiting) {
+      this.waiting = waiting;
+      this.#host.waitingChanged();
+      // What was delivered meanwhile may have changed all this.
+      return this.#review();
+    }
+    if (queued.size === 0) {
+      this.#readying?.abort();
+      this.#readying = undefined;
+    }
+    return queued.size > 0 && !this.#readying &&
+      this.#flying.length < this.#concurrency;
+  }
+
+  #getReady(): void {
+    const { signal } = this.#readying = new AbortController();
+    this.#host.getReady(signal).then(() => {
+      if (signal.aborted) return;
+      this.#readying = undefined;
+      this.advance(true);
+    }, (error) => {
+      if (!signal.aborted) this.end(this.all, (one) => one.drop(error));
+    });
+  }
+}
