@@ -125,7 +125,7 @@ function checkWritable(path: string): void {
     Deno.removeSync(path);
   } catch (error) {
     if (!(error instanceof Deno.errors.AlreadyExists)) throw error;
-    Deno.openSync(path, { write: true, create: true }).close();
+    Deno.openSync(path, { write: true }).close();
   }
 }
 

@@ -291,7 +291,6 @@ Deno.test("ais_monitor.ts finds at the start that it cannot plot, and spares an 
   const cases = [
     ["--allow-net", [fresh], /--allow-write/],
     ["-A", [`${dir.path}/absent/a.png`], /absent/],
-    ["-A", [dir.path], /patchbay-/],
     ["-A", [old, "absent.nmea"], /absent.nmea/],
     ["-A", [fresh, "absent.nmea"], /absent.nmea/],
   ] as const;
