@@ -19,7 +19,7 @@ const tests = arm64
       .filter(({ name }) => name.endsWith("_test.ts"))
       .map(({ name }) => `${folder}/${name}`)
   )
-  : ["tests/uart/guest.ts"];
+  : ["tests/uart/guest_selftest.ts", "tests/uart/guest.ts"];
 
 async function boot(): Promise<boolean> {
   using folder = tempDir();
