@@ -17,13 +17,16 @@ export * from "./buffer/bit_order.ts";
 export * from "./buffer/bit_reader.ts";
 export * from "./buffer/bit_writer.ts";
 export type { CrcParameters, CrcPreset } from "./checksums/_crc_presets.ts";
+export type { Crc } from "./checksums/_running_sum.ts";
 export * from "./checksums/crc.ts";
+export * as checksums from "./checksums/sums.ts";
 export * as field from "./field.ts";
 export * from "./fields/options.ts";
 export * from "./fields/types.ts";
-export * from "./layout/description.ts";
 export * from "./layout/layout.ts";
 export * from "./layout/layout_error.ts";
+export * from "./layout/one_of.ts";
+export * from "./layout/types.ts";
 export type {
   ArgumentCount,
   Connection,

@@ -21,7 +21,12 @@ export function checkInteger(
   throw notInRange(name, value, min, max);
 }
 
-function notInRange(name: string, value: number, min: number, max: number) {
+export function notInRange(
+  name: string,
+  value: number,
+  min: number,
+  max: number,
+): RangeError {
   const range = max === Number.MAX_SAFE_INTEGER
     ? `of at least ${min}`
     : `from ${min} to ${max}`;
@@ -56,6 +61,15 @@ export function checkBytes(name: string, value: Uint8Array): void {
   );
 }
 
+export function checkFunctions(options: Record<string, unknown>): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (typeof value === "function") continue;
+    throw new TypeError(
+      `Cannot use ${show(value)} as ${name}: expected a function`,
+    );
+  }
+}
+
 export function fits(value: number, bits: number, signed: boolean): boolean {
   const limit = POWERS[signed ? bits - 1 : bits]!;
   return Number.isInteger(value) && value < limit &&
@@ -86,4 +100,17 @@ export function misfit(
 export function tooLarge(value: unknown, bits: number, signed = false): string {
   const room = plural(bits, "bit") + (signed ? " with a sign" : "");
   return `${show(value)} does not fit in ${room}`;
+}
+
+/** The errors of reads past the end: of which bytes, and up to which bit. */
+export const overruns: WeakMap<object, [bytes: Uint8Array, end: number]> =
+  new WeakMap();
+
+export function overrun<E extends Error>(
+  error: E,
+  bytes: Uint8Array,
+  end: number,
+): E {
+  overruns.set(error, [bytes, end]);
+  return error;
 }

@@ -2,7 +2,7 @@
 import { byteCount, byteIndex, readUint, writeUint } from "./_access.ts";
 
 /** Up to this many bytes, a loop is cheaper than making a view for `set()`. */
-const SHORT_RUN = 48;
+export const SHORT_RUN = 48;
 
 /** Copies bits as `memmove` does bytes: the two runs may overlap. */
 export function moveBits(
@@ -54,6 +54,23 @@ export function extractBits(
 ): Uint8Array<ArrayBuffer> {
   const bytes = new Uint8Array(byteCount(bits));
   copyBits(source, from, bytes, 0, bits, lsb);
+  return bytes;
+}
+
+/**
+ * Returns the bits in a new array, from the same bit of its first byte. Those
+ * from `end` on are zero.
+ */
+export function zeroExtended(
+  source: Uint8Array,
+  from: number,
+  bits: number,
+  end: number,
+  lsb: boolean,
+): Uint8Array {
+  const bytes = new Uint8Array(byteCount((from & 7) + bits));
+  const there = Math.min(end - from, bits);
+  if (there > 0) copyBits(source, from, bytes, from & 7, there, lsb);
   return bytes;
 }
 

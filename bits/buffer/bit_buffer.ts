@@ -16,6 +16,7 @@ import {
   fitsBig,
   MAX_NUMBER_BITS,
   misfit,
+  overrun,
   tooLarge,
 } from "./_checks.ts";
 import {
@@ -472,7 +473,12 @@ export class BitBuffer {
   #checkRead(offset: number, bits: number): void {
     const end = this.#memory.bits;
     if (checkInteger("an offset", offset) + bits <= end) return;
-    throw refusal("read", offset, bits, `the buffer ends at bit ${end}`);
+    const reason = `the buffer ends at bit ${end}`;
+    throw overrun(
+      refusal("read", offset, bits, reason),
+      this.#memory.bytes,
+      offset + bits,
+    );
   }
 
   /** Makes room for a write, and returns what the write will have changed. */

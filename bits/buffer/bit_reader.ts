@@ -1,4 +1,4 @@
-import { checkInteger } from "./_checks.ts";
+import { checkInteger, notInRange, overrun } from "./_checks.ts";
 import { type BitCursorOptions, bufferOver, distanceTo } from "./_cursor.ts";
 import { extractBits } from "./_ranges.ts";
 import { plural } from "../../_internal/show.ts";
@@ -41,6 +41,10 @@ export class BitReader {
 
   set position(position: number) {
     const end = this.buffer.size * 8;
+    if (Number.isInteger(position) && position > end) {
+      const error = notInRange("a position", position, 0, end);
+      throw overrun(error, this.buffer.data, position);
+    }
     this.#position = checkInteger("a position", position, 0, end);
   }
 
@@ -132,10 +136,11 @@ export class BitReader {
    */
   skip(bits: number): void {
     if (checkInteger("bits", bits) > this.remaining) {
-      throw new RangeError(
+      const error = new RangeError(
         `Cannot read ${plural(bits, "bit")} at bit ${this.#position}: ` +
           `the buffer ends at bit ${this.buffer.size * 8}`,
       );
+      throw overrun(error, this.buffer.data, this.#position + bits);
     }
     this.#position += bits;
   }

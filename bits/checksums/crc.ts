@@ -1,14 +1,7 @@
-import { checkBytes, checkChoice, checkInteger } from "../buffer/_checks.ts";
-import { bitSums, crcEngine } from "./_crc_engine.ts";
+import { checkChoice, checkInteger } from "../buffer/_checks.ts";
+import { crcEngine } from "./_crc_engine.ts";
+import { checksumOf, type Crc } from "./_running_sum.ts";
 import { type CrcParameters, type CrcPreset, PRESETS } from "./_crc_presets.ts";
-
-/** A function that computes one CRC. */
-export interface Crc {
-  /** Returns the CRC of all the bytes. */
-  (bytes: Uint8Array): number;
-  /** The number of bits in the result. */
-  readonly width: number;
-}
 
 /**
  * Makes the function for a CRC of up to 32 bits, by name or from parameters.
@@ -36,11 +29,6 @@ export function crc(model: CrcPreset | CrcParameters): Crc {
   for (const [name, value] of Object.entries({ poly, init, xorOut })) {
     checkInteger(name, value, 0, 2 ** width - 1);
   }
-  const sum = crcEngine({ width, poly, init, refIn, refOut, xorOut });
-  const compute = (bytes: Uint8Array) => {
-    checkBytes("the input of a CRC", bytes);
-    return sum(bytes, 0, bytes.length * 8, false);
-  };
-  bitSums.set(compute, sum);
-  return Object.assign(compute, { width });
+  const parameters = { width, poly, init, refIn, refOut, xorOut };
+  return checksumOf(width, crcEngine(parameters));
 }

@@ -1,20 +1,19 @@
 /** Turns a layout into a function that encodes good values. */
-import { firstSize, trimmed, withRoom } from "../interpreter/_output.ts";
+import { borrow, DRAFT_SIZE, withRoom } from "../interpreter/_output.ts";
 import type { Size } from "../interpreter/_size.ts";
+import {
+  DecoderGenerator,
+  type GeneratesDecoder,
+} from "./_generate_decoder.ts";
 import { type Block, Generator } from "./_generator.ts";
 import { Place } from "./_place.ts";
 import { Source, unsupported } from "./_source.ts";
 
+/** Returns borrowed bytes, in whose first the message starts. */
 export type Encode = (
   value: unknown,
   offset: number,
 ) => Uint8Array<ArrayBuffer>;
-
-/** One layout that an encoder is being generated for. */
-export interface Draft extends Block {
-  /** What adds its code once all that it depends on is written. */
-  checksums: (() => void)[];
-}
 
 export interface GeneratesEncoder {
   size: Size;
@@ -23,7 +22,7 @@ export interface GeneratesEncoder {
     generator: EncoderGenerator,
     value: string,
     at: Place,
-    draft: Draft,
+    block?: Block,
   ): Place;
 }
 
@@ -35,25 +34,22 @@ export function generateEncoder(
   fallback: Encode,
 ): Encode {
   const source = new Source();
-  const size = firstSize(phase + root.size.min, root.size.step === 0);
   return source.compile("value, offset", fallback, () => {
-    source.add(`let bytes = new Uint8Array(${size});`);
-    const start = new Place("0", true, phase, size * 8);
+    source.add(`let bytes = ${source.call(borrow)};`);
+    const start = new Place("0", true, phase, DRAFT_SIZE * 8);
     const end = new EncoderGenerator(source).message(root, start);
-    source.add(`${source.constant(last)}.end = ${end.bit};`);
-    source.add(`return ${source.call(trimmed, "bytes", end.bit)};`);
+    source.add(`${source.constant(last)}.end = ${end.bit}; return bytes;`);
   });
 }
 
 export class EncoderGenerator extends Generator {
   readonly #orders = new Set<boolean>();
   #sharesBytes = false;
-  /** The place that a field last asked for with `at`. */
-  sought: Place | undefined;
+  /** The places that fields asked for with `at`. */
+  readonly sought = new Set<Place>();
 
   message(root: GeneratesEncoder, start: Place): Place {
-    const block = { start, known: new Map(), checksums: [] };
-    const end = this.value(root, "value", start, block);
+    const end = this.value(root, "value", start);
     // Only the interpreter watches for a change of bit order inside a byte.
     if (this.#orders.size > 1 && this.#sharesBytes) unsupported();
     return end;
@@ -63,14 +59,30 @@ export class EncoderGenerator extends Generator {
     this.source.add(`bytes = ${this.source.call(withRoom, "bytes", end)};`);
   }
 
-  value(node: GeneratesEncoder, value: string, at: Place, draft: Draft): Place {
+  value(
+    node: GeneratesEncoder,
+    value: string,
+    at: Place,
+    block?: Block,
+  ): Place {
     const secured = this.secure(at, node.size.min);
-    return node.generateEncode(this, value, secured, draft);
+    return node.generateEncode(this, value, secured, block);
+  }
+
+  /** Returns a variable with what `decode` makes of a field that is written. */
+  readBack(
+    node: GeneratesDecoder,
+    block: Block,
+    at: Place,
+    end: Place,
+  ): string {
+    const reader = new DecoderGenerator(this.source, "read back", "0", end.bit);
+    return reader.value(node, at, block)[0];
   }
 
   /** Notes the bit order of a field that writes at a place. */
   claim(at: Place, lsb: boolean): void {
     this.#orders.add(lsb);
-    this.#sharesBytes ||= at !== this.sought && !at.startsByte;
+    this.#sharesBytes ||= !this.sought.has(at) && !at.startsByte;
   }
 }

@@ -1,4 +1,5 @@
 /** The control flow that generated decoders and encoders have in common. */
+import { blame, type UserFunction } from "../interpreter/_fault.ts";
 import type { Size } from "../interpreter/_size.ts";
 import type { Place } from "./_place.ts";
 import type { Source } from "./_source.ts";
@@ -8,6 +9,13 @@ export interface Block {
   start: Place;
   /** By name, the variables with the values that later fields depend on. */
   known: Map<string, string>;
+  outer: Block | undefined;
+  /** Where a member starts, at twice its index, and next where it ends. */
+  bounds: Place[];
+  /** Checksums that wait for the member with the index `last`. */
+  checksums: { last?: number; generate(): void }[];
+  /** Returns a variable with the fields so far, for a function of the user's. */
+  record?(): string;
 }
 
 export abstract class Generator {
@@ -24,7 +32,37 @@ export abstract class Generator {
     return at.secure(bits, (end) => this.guard(end));
   }
 
-  /** Visits the first case whose condition holds, and gives up if none does. */
+  /** Makes sure of the least bits of a field, so that its parts need not. */
+  ahead(at: Place, bits: number): Place {
+    return this.secure(at, bits);
+  }
+
+  /** Adds the code for a message or a value that is not valid. */
+  rejectIf(condition: string): void {
+    this.source.giveUpIf(condition);
+  }
+
+  /** Calls a function of the user's, and returns a variable with the result. */
+  call(callee: UserFunction, args: string[]): string {
+    const { source } = this;
+    return this.once(source.call(callee, ...args), source.call(blame, "error"));
+  }
+
+  /** Runs code of the user's. `thrown` is what an `error` from it becomes. */
+  once(expression: string, thrown = "error"): string {
+    const { source } = this;
+    const result = source.variable();
+    source.add(`try { ${result} = ${this.logged(expression)}; }`);
+    source.add(`catch (error) { throw ${this.logged(thrown)}; }`);
+    return result;
+  }
+
+  /** An expression with the same value, which the interpreter may need again. */
+  protected logged(expression: string): string {
+    return expression;
+  }
+
+  /** Visits the first case whose condition holds, and rejects if none does. */
   branches<Case>(
     size: Size,
     at: Place,
@@ -40,7 +78,7 @@ export abstract class Generator {
       );
       source.add("else");
     }
-    source.giveUpIf("true");
+    this.rejectIf("true");
     return at.after(size, end, source);
   }
 

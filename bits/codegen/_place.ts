@@ -27,6 +27,11 @@ export class Place {
     return this.aligned && this.offset % 8 === 0;
   }
 
+  /** The same place, for where the end of the bytes is another. */
+  get unsecured(): Place {
+    return new Place(this.base, this.aligned, this.offset);
+  }
+
   plus(bits: number): Place {
     return new Place(this.base, this.aligned, this.offset + bits, this.secured);
   }

@@ -71,19 +71,24 @@ export class Source {
   /**
    * Returns a function that runs the body, and calls `fallback` if that gives
    * up or throws a `Fault`. Where code cannot be made, returns `fallback`.
+   * `caught` gives other code for an `error`.
    */
-  compile<F>(parameters: string, fallback: F, writeBody: () => void): F {
+  compile<F>(
+    parameters: string,
+    fallback: F,
+    writeBody: () => void,
+    caught = `if (!(error instanceof ${this.constant(Fault)})) throw error;`,
+  ): F {
     if (forbidden) return fallback;
     try {
+      this.add("let log;");
       this.block("attempt: try", writeBody);
+      this.block("catch (error)", () => this.add(caught));
+      this.add(`return ${this.constant(fallback)}(${parameters}, log);`);
     } catch (error) {
       if (error instanceof Fault) return fallback;
       throw error;
     }
-    this.block("catch (error)", () => {
-      this.add(`if (!(error instanceof ${this.constant(Fault)})) throw error;`);
-    });
-    this.add(`return ${this.constant(fallback)}(${parameters});`);
     // V8 would share its type feedback between two layouts with the same text.
     const text = `"use strict"; // ${serial++}
       const [${[...this.#constants.values()]}] = constants;

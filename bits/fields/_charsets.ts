@@ -1,33 +1,38 @@
 /** Turns strings into units of 6, 7 or 8 bits, and back. */
 
+import { latin1 } from "../../_internal/bytes.ts";
 import { quote, show } from "../../_internal/show.ts";
-import { readUint } from "../buffer/_access.ts";
-import { checkChoice } from "../buffer/_checks.ts";
+import { byteIndex, readUint } from "../buffer/_access.ts";
+import { checkChoice, checkInteger } from "../buffer/_checks.ts";
 import { extractBits } from "../buffer/_ranges.ts";
 import { Fault } from "../interpreter/_fault.ts";
-import type { FieldCount, TextFieldOptions } from "./options.ts";
+import type { FieldCount, Terminator, TextFieldOptions } from "./options.ts";
 
 /** The most units in one text, well below any engine's longest string. */
-const MAX_UNITS = 2 ** 26;
+export const MAX_UNITS = 2 ** 26;
 
 export interface Charset {
   unit: number;
   read(bytes: Uint8Array, offset: number, count: number, lsb: boolean): string;
-  toUnits(text: string): Uint8Array;
+  /** Text that has a `pad` is filled up to `count`. */
+  toUnits(text: string, count?: number): Uint8Array;
 }
 
-const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 const encoder = new TextEncoder();
 
 const UTF_8: Charset = {
   unit: 8,
   read(bytes, offset, count, lsb) {
-    const units = extractBits(bytes, offset, checkLength(count) * 8, lsb);
-    try {
-      return decoder.decode(units);
-    } catch {
-      throw new Fault("the text is not valid UTF-8");
+    const units = unitsAt(bytes, offset, count, lsb);
+    const text = decoder.decode(units);
+    // A fatal decoder would build an `Error` for each false start in noise.
+    if (!text.includes("\ufffd")) return text;
+    const again = encoder.encode(text);
+    if (again.length === count && again.every((byte, i) => byte === units[i])) {
+      return text;
     }
+    throw new Fault("the text is not valid UTF-8");
   },
   toUnits(text) {
     checkLength(text.length);
@@ -37,6 +42,43 @@ const UTF_8: Charset = {
     return units;
   },
 };
+
+/** ISO 8859-1, which `TextDecoder` would read as Windows-1252. */
+const LATIN_1: Charset = {
+  unit: 8,
+  read(bytes, offset, count, lsb) {
+    const units = unitsAt(bytes, offset, count, lsb);
+    let text = "";
+    for (let i = 0; i < count; i += 4096) {
+      const chunk = count > 4096 ? units.subarray(i, i + 4096) : units;
+      text += Reflect.apply(String.fromCharCode, undefined, chunk);
+    }
+    return text;
+  },
+  toUnits(text) {
+    checkLength(text.length);
+    const [other] = /[^\0-\xff]/u.exec(text) ?? [];
+    if (other === undefined) return latin1(text);
+    throw new Fault(`${quote(other)} is not in Latin-1`);
+  },
+};
+
+/** A view if it can be, but a browser decodes no shared or resizable memory. */
+function unitsAt(
+  bytes: Uint8Array,
+  offset: number,
+  count: number,
+  lsb: boolean,
+): Uint8Array {
+  checkLength(count);
+  const { buffer } = bytes;
+  if (
+    (offset & 7) !== 0 || !(buffer instanceof ArrayBuffer) || buffer.resizable
+  ) {
+    return extractBits(bytes, offset, count * 8, lsb);
+  }
+  return bytes.subarray(byteIndex(offset), byteIndex(offset) + count);
+}
 
 /** ITU-R M.1371: ASCII 64 to 95, then 32 to 63. */
 const AIS: Charset = alphabetCharset(
@@ -87,25 +129,19 @@ function alphabetCharset(characters: string[]): Charset {
 }
 
 /** Fills text up to a fixed `count` with `pad`, and drops that on reading. */
-function padded(charset: Charset, pad: string, count = 0): Charset {
+function padded(charset: Charset, pad: string): Charset {
   const [code] = charset.toUnits(pad);
   return {
     unit: charset.unit,
     read: (bytes, offset, count, lsb) =>
       trimEnd(charset.read(bytes, offset, count, lsb), pad),
-    toUnits(text) {
-      const units = charset.toUnits(text);
-      if (units.length >= count) return units;
-      const filled = new Uint8Array(checkLength(count)).fill(code!);
-      filled.set(units);
-      return filled;
-    },
+    toUnits: (text, count) => filled(charset.toUnits(text), code!, count),
   };
 }
 
 /** AIS text ends at its first "@", and many senders pad with spaces instead. */
-function aisText(count?: number): Charset {
-  const { unit, toUnits } = padded(AIS, "@", count);
+function aisText(): Charset {
+  const { unit, toUnits } = padded(AIS, "@");
   return {
     unit,
     read(bytes, offset, count, lsb) {
@@ -113,11 +149,41 @@ function aisText(count?: number): Charset {
       const end = text.indexOf("@");
       return trimEnd(end < 0 ? text : text.slice(0, end), " ");
     },
-    toUnits(text) {
-      if (!/@[^@]/.test(text)) return toUnits(text);
+    toUnits(text, count) {
+      if (!/@[^@]/.test(text)) return toUnits(text, count);
       throw new Fault(`${show(text)} would end at its first "@"`);
     },
   };
+}
+
+/** Ends text at its first unit with this code, which also fills a short one. */
+function endingAt(charset: Charset, code: number): Charset {
+  const { unit } = charset;
+  checkInteger("endsAt", code, 0, 2 ** unit - 1);
+  return {
+    unit,
+    read(bytes, offset, count, lsb) {
+      let length = 0;
+      while (
+        length < count &&
+        readUint(bytes, offset + length * unit, unit, lsb) !== code
+      ) length++;
+      return charset.read(bytes, offset, length, lsb);
+    },
+    toUnits(text, count) {
+      if (!charset.toUnits(text).includes(code)) {
+        return filled(charset.toUnits(text, count), code, count);
+      }
+      throw new Fault(`${show(text)} would end at its first unit ${code}`);
+    },
+  };
+}
+
+function filled(units: Uint8Array, code: number, count = 0): Uint8Array {
+  if (units.length >= count) return units;
+  const all = new Uint8Array(checkLength(count)).fill(code);
+  all.set(units);
+  return all;
 }
 
 function trimEnd(text: string, pad: string): string {
@@ -135,23 +201,37 @@ function ascii(code: number): string {
   return String.fromCharCode(code);
 }
 
-const ENCODINGS = { "utf-8": UTF_8, "ais": AIS, "ascii7": ASCII_7 };
+const ENCODINGS = {
+  "utf-8": UTF_8,
+  "latin1": LATIN_1,
+  "ais": AIS,
+  "ascii7": ASCII_7,
+};
 
 /** Picks the character set and the padding that a text's options ask for. */
 export function charsetOf(
-  count: FieldCount,
+  count: FieldCount | Terminator,
   options: TextFieldOptions,
 ): Charset {
-  const charset = baseOf(options);
-  const fixedCount = typeof count === "number" ? count : undefined;
-  if (charset === AIS && options.pad === undefined) return aisText(fixedCount);
+  const charset = padOf(baseOf(options), count, options);
+  const { endsAt } = options;
+  return endsAt === undefined ? charset : endingAt(charset, endsAt);
+}
+
+function padOf(
+  charset: Charset,
+  count: FieldCount | Terminator,
+  options: TextFieldOptions,
+): Charset {
+  if (options.pad === undefined && options.endsAt !== undefined) return charset;
+  if (charset === AIS && options.pad === undefined) return aisText();
   // The bits that fill the last byte can read as one more 7-bit character.
-  const endsInZeros = charset === ASCII_7
-    ? typeof count !== "string"
-    : charset === UTF_8 && fixedCount !== undefined;
+  const endsInZeros = typeof count === "number"
+    ? charset === ASCII_7 || charset.unit === 8
+    : charset === ASCII_7 && typeof count === "object";
   const { pad = endsInZeros ? "\0" : null } = options;
   if (pad === null) return charset;
-  if (isOneUnit(charset, pad)) return padded(charset, pad, fixedCount);
+  if (isOneUnit(charset, pad)) return padded(charset, pad);
   throw new RangeError(
     `Cannot use ${show(pad)} as pad: expected one unit of the text's encoding`,
   );

@@ -30,6 +30,8 @@ export interface Codec {
   /** With `scaling`, lets generated code do an integer's arithmetic in line. */
   signed?: boolean;
   scaling?: Scaling;
+  /** The value of a constant. */
+  constant?: Raw;
 }
 
 export function integerCodec(
@@ -94,6 +96,7 @@ export function floatCodec(bits: 16 | 32 | 64, scaling?: Scaling): Codec {
       }
       return floatToBits(stored, bits);
     },
+    scaling,
   };
 }
 
@@ -118,6 +121,7 @@ export function constantCodec(bits: number, value: Raw): Codec {
       throw mismatch(expected, raw);
     },
     encode: () => expected,
+    constant: value,
   };
 }
 
@@ -142,8 +146,12 @@ export function enumerationCodec(
   };
 }
 
-export function mismatch(expected: Raw, found: Raw): Fault {
-  const hex = (raw: Raw) => `0x${raw.toString(16)}`;
+export function hex(raw: unknown): string {
+  const isRaw = typeof raw === "bigint" || Number.isInteger(raw);
+  return isRaw ? `0x${(raw as Raw).toString(16)}` : show(raw);
+}
+
+export function mismatch(expected: Raw, found: unknown): Fault {
   return new Fault(`expected ${hex(expected)}, found ${hex(found)}`);
 }
 

@@ -1,88 +1,100 @@
-/** How many units or items a field has: fixed, in a field, or all that remain. */
-import { quote, show } from "../../_internal/show.ts";
+/** How many units or items a field has: fixed, worked out, or all that remain. */
+import { show } from "../../_internal/show.ts";
 import { checkChoice, checkInteger } from "../buffer/_checks.ts";
-import type { Source } from "../codegen/_source.ts";
+import type { Generator } from "../codegen/_generator.ts";
 import { Fault } from "../interpreter/_fault.ts";
-import type { Raw } from "./_codecs.ts";
+import { Link } from "./_link.ts";
 import type * as N from "./_node.ts";
-import type { Scalar } from "./_scalar.ts";
 import type { FieldCount } from "./options.ts";
-
-export type Count = number | N.Member | "rest";
 
 export function checkCount(count: FieldCount): void {
   if (typeof count === "object") checkChoice("rest", count?.rest, [true]);
-  else if (typeof count !== "string") checkInteger("a count", count);
-}
-
-export function findCount(count: FieldCount, site: N.Site): Count {
-  if (typeof count === "string") return site.find(count, "count");
-  return typeof count === "number" ? count : "rest";
-}
-
-export function readCount(count: number | N.Member, scope: N.Scope): number {
-  return typeof count === "number" ? count : toCount(scope.fields[count.name]);
-}
-
-export function generateCount(
-  count: number | N.Member,
-  source: Source,
-  { known }: N.Block,
-): string {
-  if (typeof count === "number") return `${count}`;
-  return source.variable(source.call(toCount, known.get(count.name)!));
-}
-
-/** Makes a length the count, or checks it against the count that there is. */
-export function settle(count: Count, length: number, frame: N.Frame): void {
-  if (count === "rest") return;
-  if (typeof count !== "number") frame.fields[count.name] ??= length;
-  const expected = readCount(count, frame);
-  if (length === expected) return;
-  const source = typeof count === "number"
-    ? ""
-    : ` to agree with ${quote(count.name)}`;
-  throw new Fault(`its length is ${length}, but must be ${expected}${source}`);
-}
-
-export function generateSettle(
-  count: Count,
-  length: string,
-  source: Source,
-  draft: N.Draft,
-): void {
-  if (count === "rest") return;
-  if (typeof count !== "number") {
-    source.add(`${draft.known.get(count.name)} ??= ${length};`);
+  else if (typeof count !== "string" && typeof count !== "function") {
+    checkInteger("a count", count);
   }
-  source.giveUpIf(`${length} !== ${generateCount(count, source, draft)}`);
 }
 
-/** Whether `encode` works out the member's value from a later field's length. */
-export function isFilledCount({ counts, selects, node }: N.Member): boolean {
-  return counts && !selects && (node as Scalar).codec.type !== "constant";
-}
+export class Count {
+  readonly fixed: number | undefined;
+  readonly link: Link | undefined;
+  readonly isRest: boolean;
 
-/** The raw bits of a count. One that nothing used keeps the value it was given. */
-export function countRaw(node: Scalar, count: unknown, given: unknown): Raw {
-  const { codec } = node;
-  if (typeof count !== "number") {
-    return given === undefined ? 0 : codec.encode(given);
+  constructor(count: FieldCount, site: N.Site) {
+    this.isRest = typeof count === "object";
+    if (typeof count === "number") this.fixed = count;
+    else if (typeof count !== "object") {
+      this.link = new Link(count, "count", site);
+    }
   }
-  const sample = codec.decode(codec.wide ? 0n : 0);
-  const raw = codec.encode(typeof sample === "bigint" ? BigInt(count) : count);
-  if (isNear(node.decodeAgain(raw), count)) return raw;
-  throw new Fault(`its scale cannot give a count of ${count}`);
+
+  /** `unit` is the bits that a `rest` is counted in. */
+  read(decoder: N.Decoder, scope: N.Scope, unit = 1): number {
+    if (this.isRest) return Math.floor(decoder.rest / unit);
+    return this.fixed ?? toCount(this.link!.get(decoder, scope));
+  }
+
+  generateRead(
+    generator: N.DecoderGenerator,
+    at: N.Place,
+    block: N.Block,
+    unit = 1,
+  ): string {
+    if (!this.isRest) return this.#generate(generator, block);
+    return generator.source.variable(
+      `Math.floor(${generator.rest(at.bit)} / ${unit})`,
+    );
+  }
+
+  /** Makes a length the count unless there is one, and returns the count. */
+  settle(length: number, encoder: N.Encoder, frame: N.Frame): number {
+    const { link } = this;
+    if (!link) return this.fixed ?? length;
+    if (link.member) frame.offer(link.member.index, length);
+    return toCount(link.get(encoder, frame));
+  }
+
+  generateSettle(length: string, generator: Generator, block: N.Block): string {
+    if (this.isRest) return length;
+    const name = this.link?.member?.name;
+    if (name !== undefined) {
+      generator.source.add(`${block.known.get(name)} ??= ${length};`);
+    }
+    return this.#generate(generator, block);
+  }
+
+  /** The fault of a value whose length is not what `settle` returned. */
+  mismatch(length: number, expected: number | string): Fault {
+    const source = this.link ? ` to agree with ${this.link.label}` : "";
+    return new Fault(
+      `its length is ${length}, but must be ${expected}${source}`,
+    );
+  }
+
+  #generate(generator: Generator, block: N.Block): string {
+    if (!this.link) return `${this.fixed}`;
+    const { source } = generator;
+    const value = this.link.generate(generator, block);
+    const count = source.variable(source.call(countIn, value));
+    generator.rejectIf(`${count} < 0`);
+    return count;
+  }
 }
 
-/** The count in a field's decoded value, which a scale may have spoiled. */
 function toCount(value: unknown): number {
-  const count = Math.round(Number(value));
-  if (count >= 0 && isNear(value, count)) return count;
+  const count = countIn(value);
+  if (count >= 0) return count;
   throw new Fault(`${show(value)} is not a count`);
 }
 
+/** The count in a decoded value, which a scale may have spoiled, or else -1. */
+function countIn(value: unknown): number {
+  if (typeof value === "number" && (value | 0) === value) return value | 0;
+  if (typeof value !== "number" && typeof value !== "bigint") return -1;
+  const count = Math.round(Number(value));
+  return isNear(value, count) ? count : -1;
+}
+
 /** A scale such as 1 / 10 leaves a rounding error in a whole number. */
-function isNear(value: unknown, count: number): boolean {
+export function isNear(value: unknown, count: number): boolean {
   return Math.abs(Number(value) - count) < 1e-6;
 }

@@ -1,6 +1,5 @@
 /** What every kind of field does, and how the `Field` of a user becomes one. */
 import { show } from "../../_internal/show.ts";
-import { readBigUint } from "../buffer/_access.ts";
 import { checkBitOrder, checkInteger } from "../buffer/_checks.ts";
 import type { GeneratesDecoder } from "../codegen/_generate_decoder.ts";
 import type { GeneratesEncoder } from "../codegen/_generate_encoder.ts";
@@ -10,7 +9,7 @@ import type { FieldOptions } from "./options.ts";
 
 // What the methods of a node take.
 export type { DecoderGenerator, Result } from "../codegen/_generate_decoder.ts";
-export type { Draft, EncoderGenerator } from "../codegen/_generate_encoder.ts";
+export type { EncoderGenerator } from "../codegen/_generate_encoder.ts";
 export type { Block } from "../codegen/_generator.ts";
 export type { Place } from "../codegen/_place.ts";
 export type { Decoder, Scope } from "../interpreter/_decoder.ts";
@@ -24,35 +23,65 @@ export interface Node
   extends Decodes, Encodes, GeneratesDecoder, GeneratesEncoder {
   /** The nodes inside it. */
   parts?: Node[];
-  /** The order of its bits, if it has bits of its own. */
-  lsb?: boolean;
   uses?: Use[];
   /** It may decode to no value, and then its layout has no such key. */
   mayBeAbsent?: boolean;
   /** The value that it decodes to where a variant's case has this key. */
   tagValue?(key: string): unknown;
+  /** Its value for a count, if that is not the number itself. */
+  fromCount?(count: number): unknown;
+  isConstant?: boolean;
+  /** If it begins with a constant, a 1 for each byte that it can begin with. */
+  firstBytes?(): Uint8Array | undefined;
+  /** `measure` always checks a checksum in it. */
+  checked?: boolean;
+  // Ask for these three with `holds()`.
+  /** Code of the user's in it sees the message around it. */
+  observes?: boolean;
+  /** It has a checksum. */
+  sums?: boolean;
+  /** It has a window that `measure` does not enter. */
+  skips?: boolean;
+}
+
+/** A node that does not say so itself has what any of its parts has. */
+export function holds(
+  node: Node,
+  trait: "observes" | "sums" | "skips",
+): boolean {
+  return node[trait] ?? node.parts?.some((part) => holds(part, trait)) ?? false;
 }
 
 /** A field of a layout. */
 export interface Member {
   name: string;
+  index: number;
   node: Node;
   at: number | undefined;
-  /** The bits that a `rest` inside it leaves for the members after it. */
+  /** The least bits of the members after it, up to one that has an `at`. */
   tail: number;
   /** A later field takes its count from this one. */
   counts: boolean;
   /** A later variant or optional depends on this one. */
   selects: boolean;
+  /** It is a checksum's `from` or `to`. */
+  bounds: boolean;
+  /** A case of a variant takes its count from this one. */
+  countsInCase?: boolean;
 }
 
 /** The layout that a field is being placed in. */
 export interface Site {
   /** The member that the field is, or is a part of. */
   name: string;
+  index: number;
+  /** The names of all the members. */
+  names: string[];
   lsb: boolean;
   /** Finds the earlier field that a count, a variant or an optional names. */
   find(name: string, use: Use): Member;
+  /** Finds the index of any member, and has its place noted. */
+  bound(name: string): number;
 }
 
 export interface Declaration {
@@ -88,25 +117,4 @@ export function buildItem(field: unknown, site: Site): Node {
 
 export function isLsb({ bitOrder }: FieldOptions, site: Site): boolean {
   return bitOrder === undefined ? site.lsb : checkBitOrder(bitOrder) === "lsb";
-}
-
-/** The most raw bits that are spelled out for one field. */
-const MAX_RAW_BITS = 4096;
-
-/** Spells bits out in binary, unit by unit. */
-export function rawUnits(
-  bytes: Uint8Array,
-  offset: number,
-  bits: number,
-  lsb: boolean,
-  unit = MAX_RAW_BITS,
-): string {
-  const units = [];
-  for (let done = 0; done < bits; done += unit) {
-    if (done >= MAX_RAW_BITS) return `${units.join(" ")} …`;
-    const width = Math.min(unit, bits - done);
-    const raw = readBigUint(bytes, offset + done, width, lsb);
-    units.push(raw.toString(2).padStart(width, "0"));
-  }
-  return units.join(" ");
 }

@@ -1,12 +1,17 @@
 /** One value in a fixed number of bits. A codec says what the bits mean. */
-import { byteIndex, readBigUint, readUint } from "../buffer/_access.ts";
+import {
+  byteCount,
+  byteIndex,
+  readBigUint,
+  readUint,
+} from "../buffer/_access.ts";
 import { toSigned, writeBigUint, writeUint } from "../buffer/_access.ts";
 import { checkChoice } from "../buffer/_checks.ts";
 import { copyBits, extractBits } from "../buffer/_ranges.ts";
 import type { Source } from "../codegen/_source.ts";
 import { Fault } from "../interpreter/_fault.ts";
 import { fixed, type Size } from "../interpreter/_size.ts";
-import type { Codec, Raw } from "./_codecs.ts";
+import { type Codec, hex, type Raw } from "./_codecs.ts";
 import type * as N from "./_node.ts";
 import { declare, isLsb } from "./_node.ts";
 import type { ScalarFieldOptions } from "./options.ts";
@@ -34,6 +39,9 @@ export class Scalar implements N.Node {
   readonly lsb: boolean;
   /** Its bytes are in the opposite order to the one its bit order gives. */
   readonly swapped: boolean;
+  readonly isConstant: boolean;
+  /** The bits of a constant. */
+  #pattern: Uint8Array | undefined;
 
   constructor(
     readonly bits: number,
@@ -43,6 +51,7 @@ export class Scalar implements N.Node {
   ) {
     this.size = fixed(bits);
     this.uses = USES[codec.type];
+    this.isConstant = codec.type === "constant";
     this.lsb = isLsb(options, site);
     const natural = this.lsb ? "little" : "big";
     const { byteOrder = natural } = options;
@@ -56,8 +65,48 @@ export class Scalar implements N.Node {
   }
 
   decode(decoder: N.Decoder): unknown {
-    const offset = decoder.take(this.bits);
-    return this.codec.decode(this.readRaw(decoder.bytes, offset));
+    const { bytes, position, remaining } = decoder;
+    if (
+      remaining < this.bits && !decoder.inWindow &&
+      !this.begins(bytes, position, remaining)
+    ) {
+      throw new Fault(`expected ${hex(this.codec.constant)}, found other bits`);
+    }
+    return decoder.read(this, this.bits);
+  }
+
+  read(bytes: Uint8Array, offset: number): unknown {
+    return this.codec.decode(this.readRaw(bytes, offset));
+  }
+
+  /** Whether the field can begin with these bits. */
+  begins(bytes: Uint8Array, offset: number, bits: number): boolean {
+    if (!this.isConstant) return true;
+    if (!this.#pattern) {
+      this.#pattern = new Uint8Array(byteCount(this.bits));
+      this.writeRaw(this.#pattern, 0, this.codec.encode(undefined));
+    }
+    for (let done = 0; done < bits; done += 32) {
+      const width = Math.min(bits - done, 32);
+      const expected = readUint(this.#pattern, done, width, this.lsb);
+      if (readUint(bytes, offset + done, width, this.lsb) !== expected) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  firstBytes(): Uint8Array | undefined {
+    if (!this.isConstant) return;
+    const all = new Uint8Array(256).map((_, byte) => byte);
+    return all.map((byte) =>
+      +this.begins(all, byte * 8, Math.min(this.bits, 8))
+    );
+  }
+
+  fromCount(count: number): Raw {
+    const isBig = this.codec.wide && typeof this.codec.decode(0n) === "bigint";
+    return isBig ? BigInt(count) : count;
   }
 
   encode(encoder: N.Encoder, value: unknown): void {
@@ -74,7 +123,7 @@ export class Scalar implements N.Node {
     const big = /^-?\d+$/.test(key) ? BigInt(key) : undefined;
     for (const candidate of [key, Number(key), big, key === "true"]) {
       try {
-        const value = this.decodeAgain(this.codec.encode(candidate));
+        const value = this.#decodeAgain(this.codec.encode(candidate));
         if (String(value) === key) return value;
       } catch (error) {
         if (!(error instanceof Fault)) throw error;
@@ -83,7 +132,7 @@ export class Scalar implements N.Node {
   }
 
   /** The value that a decoder will see in the bits that the codec encoded. */
-  decodeAgain(raw: Raw): unknown {
+  #decodeAgain(raw: Raw): unknown {
     const { codec, bits } = this;
     if (typeof raw === "bigint") return codec.decode(BigInt.asUintN(bits, raw));
     return codec.decode(raw < 0 ? raw + 2 ** bits : raw);
@@ -113,32 +162,54 @@ export class Scalar implements N.Node {
     else writeUint(bytes, offset, bits, lsb, raw);
   }
 
-  generateDecode({ source }: N.DecoderGenerator, at: N.Place): N.Result {
-    const raw = this.#pieces(at)?.map(readPiece).join(" | ");
+  generateDecode(generator: N.DecoderGenerator, place: N.Place): N.Result {
+    const { source, context } = generator;
+    const { bits, codec } = this;
+    const at = place.secure(bits, (end) => {
+      if (this.isConstant && generator.purpose === "measure") {
+        const left = `${context.limit} - ${place.bit}`;
+        const begins = source.method(this, "begins", "bytes", place.bit, left);
+        generator.rejectIf(`${end} > ${context.limit} && !${begins}`);
+      }
+      generator.guard(end);
+    });
+    const end = at.plus(bits);
+    if (!context.isWanted && !this.isConstant) return ["undefined", end];
+    const { endIndex } = context;
+    const pieces = generator.isShort && !endIndex
+      ? undefined
+      : this.#pieces(at);
+    if (!pieces && generator.isShort) {
+      return [generator.read(this, at, bits), end];
+    }
+    const raw = pieces?.map((piece) => readPiece(piece, endIndex)).join(" | ");
     const unsigned = raw
-      ? `((${raw})${this.bits === 32 ? " >>> 0" : ""})`
+      ? `((${raw})${bits === 32 ? " >>> 0" : ""})`
       : source.method(this, "readRaw", "bytes", at.bit);
-    const value = source.variable(this.#fromRaw(unsigned, source));
-    return [value, at.plus(this.bits)];
+    if (!this.isConstant) {
+      return [source.variable(this.#fromRaw(unsigned, source)), end];
+    }
+    generator.rejectIf(
+      `${unsigned} !== ${source.constant(codec.encode(undefined))}`,
+    );
+    return [source.variable(source.constant(codec.constant)), end];
   }
 
   generateEncode(generator: N.EncoderGenerator, value: string, at: N.Place) {
     generator.claim(at, this.lsb);
     const { source } = generator;
-    this.generateWrite(this.#toRaw(value, source), at, source);
-    return at.plus(this.bits);
-  }
-
-  generateWrite(raw: string, at: N.Place, source: Source): void {
+    const raw = this.#toRaw(value, source);
     const pieces = this.#pieces(at);
     if (!pieces) {
       source.add(`${source.method(this, "writeRaw", "bytes", at.bit, raw)};`);
     }
-    for (const { byte, mask, shift } of pieces ?? []) {
+    for (const { index, mask, shift } of pieces ?? []) {
+      const byte = `bytes[${index}]`;
       const share = shift < 0 ? `${raw} << ${-shift}` : `${raw} >> ${shift}`;
       const kept = `${byte} & ${0xff ^ mask} | ${share} & ${mask}`;
       source.add(`${byte} = ${mask === 0xff ? share : kept};`);
     }
+    return at.plus(this.bits);
   }
 
   /** An expression for the decoded value. */
@@ -191,7 +262,7 @@ export class Scalar implements N.Node {
       const from = Math.max(skip - index * 8, 0);
       const to = Math.min(skip + bits - index * 8, 8);
       pieces.push({
-        byte: `bytes[${at.base} + ${byteIndex(at.offset) + index}]`,
+        index: `${at.base} + ${byteIndex(at.offset) + index}`,
         mask: (1 << to - from) - 1 << (lsb ? from : 8 - to),
         shift: lsb ? index * 8 - skip : skip + bits - index * 8 - 8,
       });
@@ -202,14 +273,18 @@ export class Scalar implements N.Node {
 
 /** One byte's share of a field. */
 interface Piece {
-  byte: string;
+  index: string;
   /** The field's bits in the byte. */
   mask: number;
   /** How far the byte is shifted left to reach its place in the raw value. */
   shift: number;
 }
 
-function readPiece({ byte, mask, shift }: Piece): string {
+/** The bytes from `endIndex` on read as zero. */
+function readPiece({ index, mask, shift }: Piece, endIndex?: string): string {
+  const byte = endIndex
+    ? `(${index} < ${endIndex} ? bytes[${index}] : 0)`
+    : `bytes[${index}]`;
   const share = mask === 0xff ? byte : `(${byte} & ${mask})`;
   return shift < 0 ? `${share} >> ${-shift}` : `${share} << ${shift}`;
 }

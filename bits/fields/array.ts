@@ -1,12 +1,13 @@
 import { plural, show } from "../../_internal/show.ts";
+import { checkFunctions } from "../buffer/_checks.ts";
 import { unsupported } from "../codegen/_source.ts";
-import { Fault } from "../interpreter/_fault.ts";
-import { repeat, type Size } from "../interpreter/_size.ts";
-import { checkCount, type Count, findCount, readCount } from "./_count.ts";
-import { generateCount, generateSettle, settle } from "./_count.ts";
+import { Fault, type UserFunction, within } from "../interpreter/_fault.ts";
+import { Lazy, setField } from "../interpreter/_record.ts";
+import { repeat, sequence, type Size } from "../interpreter/_size.ts";
+import { checkCount, Count } from "./_count.ts";
 import type * as N from "./_node.ts";
-import { buildItem, declare } from "./_node.ts";
-import type { CountsOf } from "./_traits.ts";
+import { buildItem, declare, holds } from "./_node.ts";
+import type { Around } from "./_traits.ts";
 import type { FieldCount, PlacementOptions } from "./options.ts";
 import type { Decoded, Encodable, Field } from "./types.ts";
 
@@ -14,7 +15,8 @@ import type { Decoded, Encodable, Field } from "./types.ts";
 const MAX_ITEMS = 2 ** 24;
 
 /**
- * A field or a layout, `count` times.
+ * A field or a layout, `count` times, or up to and including the first item
+ * that passes `until`.
  *
  * @example Usage
  * ```ts
@@ -28,69 +30,87 @@ const MAX_ITEMS = 2 ** 24;
  *
  * @throws {RangeError} If a numeric count is not a whole number.
  */
-export function array<Item extends Field, const C extends FieldCount>(
+export function array<
+  Item extends Field,
+  const C extends FieldCount | { until: (item: Decoded<Item>) => boolean },
+>(
   item: Item,
   count: C,
   options: PlacementOptions = {},
-): Field<
-  Decoded<Item>[],
-  readonly Encodable<Item>[],
-  { count: Extract<C, string> | CountsOf<Item> }
-> {
-  checkCount(count);
+): Field<Decoded<Item>[], readonly Encodable<Item>[], Around<Item, C>> {
+  const { until } = Object(count);
+  if (until === undefined) checkCount(count as FieldCount);
+  else checkFunctions({ until });
   return declare(options, (site) => {
     const node = buildItem(item, site);
     if (node.size.greedy) {
       throw new TypeError("an item cannot take { rest: true }");
     }
-    return new List(node, findCount(count, site));
+    return until
+      ? new UntilList(node, until)
+      : new CountedList(node, new Count(count as FieldCount, site));
   });
 }
 
-class List implements N.Node {
+/** As many items as a count says. */
+class CountedList implements N.Node {
   readonly size: Size;
   readonly parts: N.Node[];
+  readonly observes: boolean | undefined;
+  readonly checked: boolean | undefined;
 
   constructor(readonly item: N.Node, readonly count: Count) {
     this.size = repeat(item.size, count);
     this.parts = [item];
+    this.observes = count.link?.observes;
+    this.checked = !!count.fixed && item.checked;
   }
 
   decode(decoder: N.Decoder, scope: N.Scope): unknown[] {
     const { item } = this;
     const { min } = item.size;
     const items: unknown[] = [];
-    decoder.take(0);
-    if (this.count === "rest") {
+    if (this.count.isRest) {
+      decoder.take(0);
       // Under a byte that cannot hold an item is the last byte's padding.
       while (decoder.rest >= Math.min(Math.max(min, 1), 8)) {
         const before = decoder.position;
-        checkItemCount(items.length + 1);
-        items.push(decoder.part(items.length, item, scope));
-        if (decoder.position === before) {
-          throw new Fault("an item of no width never reaches the end");
-        }
+        addItem(items, item, decoder, scope);
+        if (decoder.position === before) throw endless();
       }
       return items;
     }
-    const count = readCount(this.count, scope);
-    const least = typeof this.count === "number" ? min : Math.max(min, 1);
-    if (min === 0) decoder.emptyItems -= count;
-    if (count * least > decoder.remaining || decoder.emptyItems < 0) {
-      const room = plural(decoder.remaining, "bit");
-      throw new Fault(`a count of ${count} is too large for the ${room} left`);
+    const count = this.count.read(decoder, scope);
+    this.#checkRoom(count, decoder);
+    decoder.tail += count * min;
+    while (items.length < count) {
+      decoder.tail -= min;
+      addItem(items, item, decoder, scope);
     }
-    checkItemCount(count);
-    for (let i = 0; i < count; i++) items.push(decoder.part(i, item, scope));
     return items;
   }
 
-  encode(encoder: N.Encoder, items: unknown, frame: N.Frame): void {
-    if (!Array.isArray(items)) {
-      throw new Fault(`expected an array, got ${show(items)}`);
+  #checkRoom(count: number, decoder: N.Decoder): void {
+    const { min } = this.item.size;
+    const isFixed = this.count.fixed !== undefined;
+    if (min === 0) decoder.emptyItems -= count;
+    const isTooMany = !isFixed && count * Math.max(min, 1) > decoder.remaining;
+    if (isTooMany || decoder.emptyItems < 0) {
+      const room = plural(decoder.remaining, "bit");
+      const reason = `a count of ${count} is too large for the ${room} left`;
+      if (count > MAX_ITEMS) throw new Fault(reason);
+      throw decoder.shortage(reason, decoder.position + count * min);
     }
-    checkItemCount(items.length);
-    settle(this.count, items.length, frame);
+    checkItemCount(count);
+    decoder.position = decoder.take(count * min);
+  }
+
+  encode(encoder: N.Encoder, value: unknown, frame: N.Frame): void {
+    const items = checkItems(value);
+    const expected = this.count.settle(items.length, encoder, frame);
+    if (items.length !== expected) {
+      throw this.count.mismatch(items.length, expected);
+    }
     encoder.take(0);
     for (let i = 0; i < items.length; i++) {
       encoder.part(i, this.item, items[i], frame);
@@ -104,43 +124,161 @@ class List implements N.Node {
   ): N.Result {
     const { source } = generator;
     const { min } = this.item.size;
-    // Only the interpreter keeps a tally of items that may have no width.
-    if (min === 0) unsupported();
-    const items = source.variable("[]");
+    const length = source.variable(0);
+    let { tail } = generator.context;
     let test = (next: string) =>
       `${generator.rest(next)} >= ${Math.min(min, 8)}`;
-    if (this.count !== "rest") {
-      const count = generateCount(this.count, source, block);
+    if (this.count.isRest) generator.secure(at, 0);
+    else {
+      const count = this.count.generateRead(generator, at, block);
+      generator.rejectIf(`${count} > ${MAX_ITEMS}`);
       generator.guard(`${at.bit} + ${count} * ${min}`);
-      source.giveUpIf(`${count} > ${MAX_ITEMS}`);
-      test = () => `${items}.length < ${count}`;
+      test = () => `${length} < ${count}`;
+      tail += ` + (${count} - ${length}) * ${min}`;
     }
-    const end = generator.loop(this, at, test, (at) => {
-      const [value, end] = generator.value(this.item, at, block);
-      source.giveUpIf(`${items}.push(${value}) > ${MAX_ITEMS}`);
-      return end;
-    });
-    return [items, end];
+    return generateItems(
+      generator,
+      this,
+      at,
+      length,
+      test,
+      (at) =>
+        generator.with({ tail }, () => generator.value(this.item, at, block)),
+    );
   }
 
   generateEncode(
     generator: N.EncoderGenerator,
     items: string,
     at: N.Place,
-    draft: N.Draft,
+    block: N.Block,
   ) {
     const { source } = generator;
+    const length = source.variable(`${source.call(checkItems, items)}.length`);
     source.giveUpIf(
-      `!Array.isArray(${items}) || ${items}.length > ${MAX_ITEMS}`,
+      `${length} !== ${this.count.generateSettle(length, generator, block)}`,
     );
-    const length = source.variable(`${items}.length`);
-    generateSettle(this.count, length, source, draft);
     const index = source.variable(0);
     return generator.loop(this, at, () => `${index} < ${length}`, (at) => {
       const item = source.variable(`${items}[${index}++]`);
-      return generator.value(this.item, item, at, draft);
+      return generator.value(this.item, item, at, block);
     });
   }
+}
+
+/** The items up to and including the first that a function passes. */
+class UntilList implements N.Node {
+  readonly size: Size;
+  readonly parts: N.Node[];
+
+  constructor(readonly item: N.Node, readonly until: UserFunction) {
+    this.size = sequence(item.size, repeat(item.size));
+    this.parts = [item];
+  }
+
+  decode(decoder: N.Decoder, scope: N.Scope): unknown[] {
+    const items: unknown[] = [];
+    while (true) {
+      const before = decoder.position;
+      addItem(items, this.item, decoder, scope);
+      if (decoder.call(this.until, [items.at(-1)])) return items;
+      if (decoder.position === before) throw endless();
+    }
+  }
+
+  encode(encoder: N.Encoder, value: unknown, frame: N.Frame): void {
+    const items = checkItems(value);
+    for (let i = 0; i < items.length; i++) {
+      const start = encoder.position;
+      encoder.part(i, this.item, items[i], frame);
+      const item = encoder.readBack(this.item, frame, start, encoder.position);
+      if (!encoder.call(this.until, [item])) continue;
+      if (i === items.length - 1) return;
+      throw within(
+        new Fault("it passes until, but is not the last item"),
+        i,
+        start,
+      );
+    }
+    throw new Fault("it needs a last item that passes until");
+  }
+
+  generateDecode(
+    generator: N.DecoderGenerator,
+    at: N.Place,
+    block: N.Block,
+  ): N.Result {
+    const { source } = generator;
+    if (generator.context.skipsWindows && holds(this.item, "skips")) {
+      unsupported();
+    }
+    const isDone = source.variable("false");
+    return generateItems(
+      generator,
+      this,
+      at,
+      source.variable(0),
+      () => `!${isDone}`,
+      (at) => {
+        const result = generator.with(
+          { isWanted: true },
+          () => generator.value(this.item, at, block),
+        );
+        source.add(`${isDone} = ${generator.call(this.until, [result[0]])};`);
+        return result;
+      },
+    );
+  }
+
+  generateEncode(): never {
+    return unsupported();
+  }
+}
+
+function addItem(
+  items: unknown[],
+  item: N.Node,
+  decoder: N.Decoder,
+  scope: N.Scope,
+): void {
+  checkItemCount(items.length + 1);
+  const value = decoder.part(items.length, item, scope);
+  if (value instanceof Lazy) setField(items, items.length, value);
+  else items.push(value);
+}
+
+/** Adds the loop that decodes items, and counts them in the variable `length`. */
+function generateItems(
+  generator: N.DecoderGenerator,
+  list: { size: Size; item: N.Node },
+  at: N.Place,
+  length: string,
+  test: (position: string) => string,
+  visit: (at: N.Place) => N.Result,
+): N.Result {
+  // Only the interpreter keeps a tally of items that may have no width.
+  if (list.item.size.min === 0) unsupported();
+  const { source, context: { isWanted } } = generator;
+  const items = source.variable(isWanted ? "[]" : "undefined");
+  const end = generator.loop(list, at, test, (at) => {
+    generator.rejectIf(`++${length} > ${MAX_ITEMS}`);
+    const [value, end] = visit(at);
+    if (isWanted) source.add(`${items}.push(${value});`);
+    return end;
+  });
+  return [items, end];
+}
+
+function endless(): Fault {
+  return new Fault("an item of no width never reaches the end");
+}
+
+function checkItems(items: unknown): unknown[] {
+  if (!Array.isArray(items)) {
+    throw new Fault(`expected an array, got ${show(items)}`);
+  }
+  checkItemCount(items.length);
+  return items;
 }
 
 function checkItemCount(count: number): void {

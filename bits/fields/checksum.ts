@@ -1,20 +1,24 @@
 import { show } from "../../_internal/show.ts";
-import { checkInteger, MAX_NUMBER_BITS } from "../buffer/_checks.ts";
-import { extractBits } from "../buffer/_ranges.ts";
-import { type BitSum, bitSums } from "../checksums/_crc_engine.ts";
-import type { Crc } from "../checksums/crc.ts";
+import { checkFunctions, checkInteger } from "../buffer/_checks.ts";
+import { MAX_NUMBER_BITS } from "../buffer/_checks.ts";
+import type { Crc } from "../checksums/_running_sum.ts";
+import { type Extra, isExtra, Summer } from "../checksums/_summer.ts";
+import type { Generator } from "../codegen/_generator.ts";
 import { unsupported } from "../codegen/_source.ts";
+import { Fault } from "../interpreter/_fault.ts";
 import type { Size } from "../interpreter/_size.ts";
-import { integerCodec, mismatch, type Raw } from "./_codecs.ts";
+import { integerCodec, mismatch } from "./_codecs.ts";
+import { Link } from "./_link.ts";
 import type * as N from "./_node.ts";
-import { declare } from "./_node.ts";
+import { buildItem, declare } from "./_node.ts";
 import { Scalar } from "./_scalar.ts";
 import type { ChecksumOptions } from "./options.ts";
 import type { Field } from "./types.ts";
 
 /**
- * A sum of its layout from the start up to itself, which `decode` checks and
- * `encode` fills in. A function that is not from `crc()` needs `bits`.
+ * A sum that `decode` checks and `encode` fills in. It covers its layout from
+ * the start up to itself, unless `from` or `to` says otherwise. A function that
+ * is not from `crc()` or `checksums` needs `bits` or `as`.
  *
  * @example Usage
  * ```ts
@@ -39,89 +43,196 @@ export function checksum(
   if (typeof crc !== "function") {
     throw new TypeError(`Cannot use ${show(crc)} as a CRC: call crc() first`);
   }
-  const { bits = (crc as Crc).width } = options;
+  const { as, extra, bits = (crc as Crc).width ?? (as && MAX_NUMBER_BITS) } =
+    options;
   checkInteger("the bits of a checksum", bits, 1, MAX_NUMBER_BITS);
-  const sum: BitSum = bitSums.get(crc) ??
-    ((...range) => crc(extractBits(...range)));
+  if (extra !== undefined) checkFunctions({ extra });
   return declare(options, (site) => {
-    const stored = new Scalar(bits, integerCodec(bits, false), options, site);
-    return new Checksum(stored, sum, site);
+    const stored = as
+      ? buildItem(as, site)
+      : new Scalar(bits, integerCodec(bits, false), options, site);
+    if (stored.size.step !== 0) throw new TypeError(`"as" needs a fixed width`);
+    return new Checksum(
+      stored,
+      new Summer(crc, bits, site.lsb, stored.size.min, stored.lsb ?? site.lsb),
+      options,
+      site,
+    );
   });
 }
 
 class Checksum implements N.Node {
   readonly size: Size;
   readonly parts: N.Node[];
+  readonly lsb: boolean;
+  readonly sums = true;
+  readonly checked = true;
+  readonly observes: boolean | undefined;
+  readonly #name: string;
+  readonly #extra: Link | undefined;
+  /** The indexes of the first and last member covered, if they were named. */
+  readonly #from: number | undefined;
+  readonly #to: number | undefined;
+  /** The index of the member after which it can be checked, if that is later. */
+  readonly #last: number | undefined;
 
   constructor(
-    readonly stored: Scalar,
-    readonly sum: BitSum,
-    readonly site: N.Site,
+    readonly stored: N.Node,
+    readonly summer: Summer,
+    { from, to, extra }: ChecksumOptions,
+    site: N.Site,
   ) {
     this.size = stored.size;
     this.parts = [stored];
+    this.lsb = stored.lsb ?? site.lsb;
+    this.#name = site.name;
+    this.#extra = extra && new Link(extra, "tag", site);
+    this.observes = this.#extra?.observes;
+    const first = from === undefined ? -1 : site.bound(from);
+    if (first >= site.index) to ??= site.names.at(-1);
+    const last = to === undefined ? -1 : site.bound(to);
+    if (last >= 0 && last < first) {
+      throw new RangeError(`"from" comes after "to"`);
+    }
+    if (first >= 0) this.#from = first;
+    if (last >= 0) this.#to = last;
+    if (last >= site.index) this.#last = last;
   }
 
-  decode(decoder: N.Decoder, { start }: N.Scope): Raw {
-    return this.verify(decoder.bytes, start, decoder.take(this.size.min));
-  }
-
-  encode(encoder: N.Encoder, _: unknown, frame: N.Frame): void {
-    const offset = encoder.claim(this.size.min, this.stored.lsb);
-    const write = () => this.write(encoder.bytes, frame.start, offset);
-    frame.checksums.push([this.site.name, offset, write]);
-  }
-
-  raw(bytes: Uint8Array, offset: number): string {
-    return this.stored.raw(bytes, offset);
-  }
-
-  /** Checks the checksum at `offset` of the layout at `start`, and returns it. */
-  verify(bytes: Uint8Array, start: number, offset: number): Raw {
-    const found = this.stored.readRaw(bytes, offset);
-    const expected = this.#compute(bytes, start, offset);
-    if (found !== expected) throw mismatch(expected, found);
+  decode(decoder: N.Decoder, scope: N.Scope): unknown {
+    const offset = decoder.position;
+    const found = this.stored.decode(decoder, scope);
+    const extra = this.#extraBytes(decoder, scope);
+    const { end } = decoder;
+    const run = () => {
+      const compute = () =>
+        this.#compute(decoder.bytes, scope, offset, end, extra);
+      const expected = this.summer.isUsers ? decoder.once(compute) : compute();
+      if (found !== expected) throw mismatch(expected, found);
+    };
+    if (this.#last === undefined) run();
+    else {scope.checksums.push({
+        name: this.#name,
+        offset,
+        last: this.#last,
+        run,
+      });}
     return found;
   }
 
-  write(bytes: Uint8Array, start: number, offset: number): void {
-    this.stored.writeRaw(bytes, offset, this.#compute(bytes, start, offset));
+  encode(encoder: N.Encoder, _: unknown, frame: N.Frame): void {
+    const offset = encoder.claim(this.size.min, this.lsb);
+    const run = (offset: number) => {
+      const extra = this.#extraBytes(encoder, frame);
+      const sum = this.#compute(encoder.bytes, frame, offset, Infinity, extra);
+      encoder.fill(offset, this.stored, sum, frame);
+    };
+    frame.checksums.push({ name: this.#name, offset, run });
   }
 
-  #compute(bytes: Uint8Array, start: number, offset: number): Raw {
-    const sum = this.sum(bytes, start, offset - start, this.site.lsb);
-    return this.stored.codec.encode(sum);
+  raw(bytes: Uint8Array, offset: number, bits: number): string | undefined {
+    return this.stored.raw?.(bytes, offset, bits);
+  }
+
+  #extraBytes(caller: N.Decoder | N.Encoder, scope: N.Scope): Extra {
+    if (!this.#extra) return;
+    const extra = this.#extra.get(caller, scope);
+    if (isExtra(extra)) return extra;
+    throw new Fault(
+      extra === undefined
+        ? "its extra function has no bytes for this message"
+        : `expected bytes from its extra function, got ${show(extra)}`,
+    );
+  }
+
+  #compute(
+    bytes: Uint8Array,
+    scope: N.Scope,
+    offset: number,
+    end: number,
+    extra: Extra,
+  ): number {
+    const [from, to] = this.#range(scope, offset);
+    return this.summer.sum(bytes, from, to, offset, end, extra);
+  }
+
+  #range<T>({ start, bounds }: { start: T; bounds: T[] }, at: T): [T, T] {
+    return [
+      this.#from === undefined ? start : bounds[2 * this.#from]!,
+      this.#to === undefined ? at : bounds[2 * this.#to + 1]!,
+    ];
   }
 
   generateDecode(
-    { source }: N.DecoderGenerator,
+    generator: N.DecoderGenerator,
     at: N.Place,
-    { start }: N.Block,
+    block: N.Block,
   ): N.Result {
-    const value = source.method(this, "verify", "bytes", start.bit, at.bit);
-    return [source.variable(value), at.plus(this.size.min)];
+    const { end } = generator.context;
+    const result = generator.with(
+      { isWanted: true },
+      () => generator.value(this.stored, at, block),
+    );
+    const extra = this.#generateExtra(generator, block);
+    const check = () =>
+      generator.rejectIf(
+        `${result[0]} !== ${
+          this.#generateSum(generator, block, at, end, extra)
+        }`,
+      );
+    if (this.#last === undefined) check();
+    else this.#defer(generator, block, check);
+    return result;
   }
 
   generateEncode(
     generator: N.EncoderGenerator,
     _: string,
     at: N.Place,
-    draft: N.Draft,
+    block: N.Block,
   ) {
-    const { source } = generator;
-    const { depth } = source;
-    generator.claim(at, this.stored.lsb);
-    const write = source.method(
-      this,
-      "write",
-      "bytes",
-      draft.start.bit,
-      at.bit,
-    );
-    // The place of one that is an item or a case is not known at the end.
-    draft.checksums.push(() =>
-      source.depth === depth ? source.add(`${write};`) : unsupported()
-    );
+    this.#defer(generator, block, () => {
+      const extra = this.#generateExtra(generator, block);
+      const sum = this.#generateSum(generator, block, at, "Infinity", extra);
+      generator.value(this.stored, sum, at, block);
+    });
     return at.plus(this.size.min);
+  }
+
+  #defer({ source }: Generator, block: N.Block, generate: () => void): void {
+    const { depth } = source;
+    // The variables of one that is an item or a case are gone by then.
+    block.checksums.push({
+      last: this.#last,
+      generate: () => source.depth === depth ? generate() : unsupported(),
+    });
+  }
+
+  #generateExtra(generator: Generator, block: N.Block): string {
+    const extra = this.#extra?.generate(generator, block);
+    if (extra) generator.rejectIf(`!${generator.source.call(isExtra, extra)}`);
+    return extra ?? "undefined";
+  }
+
+  #generateSum(
+    generator: Generator,
+    block: N.Block,
+    at: N.Place,
+    end: string,
+    extra: string,
+  ): string {
+    const { source } = generator;
+    const [from, to] = this.#range(block, at);
+    const sum = source.method(
+      this.summer,
+      "sum",
+      "bytes",
+      from.bit,
+      to.bit,
+      at.bit,
+      end,
+      extra,
+    );
+    return this.summer.isUsers ? generator.once(sum) : source.variable(sum);
   }
 }

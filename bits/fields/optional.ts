@@ -1,15 +1,16 @@
-import { quote } from "../../_internal/show.ts";
 import { Fault } from "../interpreter/_fault.ts";
 import { either, fixed, type Size } from "../interpreter/_size.ts";
+import { Link } from "./_link.ts";
 import type * as N from "./_node.ts";
 import { buildItem, declare } from "./_node.ts";
-import type { CountsOf } from "./_traits.ts";
-import type { PlacementOptions } from "./options.ts";
+import type { Around } from "./_traits.ts";
+import type { FieldFunction, PlacementOptions } from "./options.ts";
 import { Padding } from "./padding.ts";
 import type { Decoded, Encodable, Field } from "./types.ts";
 
 /**
- * A field or a layout that is there only when an earlier flag is set.
+ * A field or a layout that is there only when an earlier flag is set, or a
+ * function of the fields so far says so.
  *
  * @example Usage
  * ```ts
@@ -24,18 +25,21 @@ import type { Decoded, Encodable, Field } from "./types.ts";
  * assertEquals(Fix.decode(Uint8Array.of(0x05)), { hasHeight: false });
  * ```
  */
-export function optional<Item extends Field>(
-  flag: string,
+export function optional<
+  Item extends Field,
+  Flag extends string | FieldFunction<unknown> = string,
+>(
+  flag: Flag,
   item: Item,
   options: PlacementOptions = {},
 ): Field<
   Decoded<Item> | undefined,
   Encodable<Item> | undefined,
-  { optional: true; count: CountsOf<Item> }
+  { optional: true } & Around<Item, never, Flag>
 > {
   return declare(options, (site) => {
     const node = buildItem(item, site);
-    return new Optional(site.find(flag, "flag").name, node);
+    return new Optional(new Link(flag, "flag", site), node);
   });
 }
 
@@ -45,25 +49,29 @@ class Optional implements N.Node {
   readonly size: Size;
   readonly parts: N.Node[];
   readonly mayBeAbsent = true;
+  readonly observes: boolean | undefined;
 
-  constructor(readonly flag: string, readonly item: N.Node) {
+  constructor(readonly flag: Link, readonly item: N.Node) {
     this.size = either([NOTHING.size, item.size]);
     this.parts = [item];
+    this.observes = flag.observes;
   }
 
   decode(decoder: N.Decoder, scope: N.Scope): unknown {
-    if (scope.fields[this.flag]) return decoder.value(this.item, scope);
+    if (this.flag.get(decoder, scope)) return decoder.value(this.item, scope);
     decoder.take(0);
   }
 
   encode(encoder: N.Encoder, value: unknown, frame: N.Frame): void {
-    if (frame.fields[this.flag]) return this.item.encode(encoder, value, frame);
+    if (this.flag.get(encoder, frame)) {
+      return this.item.encode(encoder, value, frame);
+    }
     if (value === undefined) return void encoder.take(0);
-    throw new Fault(`it is given, but ${quote(this.flag)} is not set`);
+    throw new Fault(`it is given, but ${this.flag.label} is not set`);
   }
 
   generateDecode(generator: N.DecoderGenerator, at: N.Place, block: N.Block) {
-    const flag = block.known.get(this.flag)!;
+    const flag = this.flag.generate(generator, block);
     return generator.choice(this.size, at, [[flag, this.item], [
       "true",
       NOTHING,
@@ -74,11 +82,11 @@ class Optional implements N.Node {
     generator: N.EncoderGenerator,
     value: string,
     at: N.Place,
-    draft: N.Draft,
+    block: N.Block,
   ) {
     return generator.branches(this.size, at, [
-      [draft.known.get(this.flag)!, this.item],
+      [this.flag.generate(generator, block), this.item],
       [`${value} === undefined`, NOTHING],
-    ], (node) => generator.value(node, value, at, draft));
+    ], (node) => generator.value(node, value, at, block));
   }
 }

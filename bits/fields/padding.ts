@@ -1,7 +1,8 @@
 import { checkInteger } from "../buffer/_checks.ts";
 import { fixed, type Size } from "../interpreter/_size.ts";
 import type * as N from "./_node.ts";
-import { declare, rawUnits } from "./_node.ts";
+import { declare } from "./_node.ts";
+import { rawUnits } from "./_units.ts";
 import type { PlacementOptions } from "./options.ts";
 import type { Field } from "./types.ts";
 
@@ -44,8 +45,9 @@ export class Padding implements N.Node {
     return rawUnits(bytes, offset, bits, this.lsb);
   }
 
-  generateDecode(_: unknown, at: N.Place): N.Result {
-    return ["undefined", at.plus(this.size.min)];
+  generateDecode(generator: N.DecoderGenerator, at: N.Place): N.Result {
+    const { min } = this.size;
+    return ["undefined", generator.secure(at, min).plus(min)];
   }
 
   generateEncode(_: unknown, _value: string, at: N.Place): N.Place {

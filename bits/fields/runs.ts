@@ -1,21 +1,24 @@
 /** Bytes and text: one value made of units of 6, 7 or 8 bits. */
-import { show } from "../../_internal/show.ts";
-import { writeUint } from "../buffer/_access.ts";
-import { isBytes } from "../buffer/_checks.ts";
-import { copyBits, extractBits } from "../buffer/_ranges.ts";
+import { concat, toBytes } from "../../_internal/bytes.ts";
+import { plural, show } from "../../_internal/show.ts";
+import { byteIndex, readUint } from "../buffer/_access.ts";
+import { checkInteger, isBytes } from "../buffer/_checks.ts";
+import { extractBits } from "../buffer/_ranges.ts";
 import { Fault } from "../interpreter/_fault.ts";
 import { fixed, repeat, type Size } from "../interpreter/_size.ts";
-import { charsetOf } from "./_charsets.ts";
-import { checkCount, type Count, findCount, readCount } from "./_count.ts";
-import { generateCount, generateSettle, settle } from "./_count.ts";
+import { charsetOf, MAX_UNITS } from "./_charsets.ts";
+import { checkCount, Count } from "./_count.ts";
+import { Delimited } from "./_delimited.ts";
 import type * as N from "./_node.ts";
-import { declare, isLsb, rawUnits } from "./_node.ts";
+import { declare, isLsb } from "./_node.ts";
 import type { CountedBy } from "./_traits.ts";
-import type { FieldCount, FieldOptions, TextFieldOptions } from "./options.ts";
+import { generateUnits, rawUnits, writeUnits } from "./_units.ts";
+import type { BytesFieldOptions, FieldCount, FieldOptions } from "./options.ts";
+import type { Terminator, TextFieldOptions } from "./options.ts";
 import type { Field } from "./types.ts";
 
 /**
- * Bytes, aligned or not. The decoded array is a copy.
+ * Bytes, aligned or not. The decoded array is a copy, unless `copy` is false.
  *
  * @example Usage
  * ```ts
@@ -29,15 +32,21 @@ import type { Field } from "./types.ts";
  *
  * @throws {RangeError} If a numeric count is not a whole number.
  */
-export function bytes<const C extends FieldCount>(
+export function bytes<const C extends FieldCount | Terminator>(
   count: C,
-  options: FieldOptions = {},
+  options: BytesFieldOptions = {},
 ): Field<Uint8Array, Uint8Array, CountedBy<C>> {
+  const { copy = true } = options;
   return declareRun(count, options, {
     unit: 8,
-    uses: [],
-    read: (bytes, offset, size, lsb) =>
-      extractBits(bytes, offset, size * 8, lsb),
+    isText: false,
+    read(bytes, offset, size, lsb) {
+      if (copy || (offset & 7) !== 0) {
+        return extractBits(bytes, offset, size * 8, lsb);
+      }
+      const start = byteIndex(offset);
+      return bytes.subarray(start, start + size);
+    },
     toUnits(value) {
       if (isBytes(value)) return value;
       throw new Fault(`expected a Uint8Array, got ${show(value)}`);
@@ -46,7 +55,8 @@ export function bytes<const C extends FieldCount>(
 }
 
 /**
- * A string of `count` bytes of UTF-8, or of `count` 6- or 7-bit characters.
+ * A string of `count` bytes of UTF-8, or of `count` 6-, 7- or 8-bit
+ * characters. It can also run up to a terminator.
  *
  * @example Usage
  * ```ts
@@ -61,17 +71,17 @@ export function bytes<const C extends FieldCount>(
  *
  * @throws {RangeError} If the count, the encoding or `pad` is not valid.
  */
-export function text<const C extends FieldCount>(
+export function text<const C extends FieldCount | Terminator>(
   count: C,
   options: TextFieldOptions = {},
 ): Field<string, string, CountedBy<C>> {
   const { unit, read, toUnits } = charsetOf(count, options);
   return declareRun(count, options, {
     unit,
-    uses: ["tag"],
+    isText: true,
     read,
-    toUnits(value) {
-      if (typeof value === "string") return toUnits(value);
+    toUnits(value, count) {
+      if (typeof value === "string") return toUnits(value, count);
       throw new Fault(`expected a string, got ${show(value)}`);
     },
   });
@@ -79,26 +89,66 @@ export function text<const C extends FieldCount>(
 
 interface Units {
   unit: number;
-  uses: N.Use[];
+  isText: boolean;
   read(bytes: Uint8Array, offset: number, count: number, lsb: boolean): unknown;
-  toUnits(value: unknown): Uint8Array;
+  /** Text that has a `pad` is filled up to `count`. */
+  toUnits(value: unknown, count?: number): Uint8Array;
 }
 
 function declareRun<F>(
-  count: FieldCount,
+  count: FieldCount | Terminator,
   options: FieldOptions,
   units: Units,
 ): F {
+  if (typeof count === "object" && count !== null && "until" in count) {
+    const { until, maxBytes = MAX_UNITS, consume = true } = count;
+    const terminator = terminatorOf(until, units);
+    checkInteger("maxBytes", maxBytes);
+    return declare(
+      options,
+      (site) =>
+        new Terminated(
+          units,
+          terminator,
+          maxBytes,
+          consume,
+          isLsb(options, site),
+        ),
+    );
+  }
   checkCount(count);
   return declare(
     options,
-    (site) => new Run(findCount(count, site), units, isLsb(options, site)),
+    (site) => new Run(new Count(count, site), units, isLsb(options, site)),
   );
 }
 
+function terminatorOf(until: number | string, units: Units): Uint8Array {
+  if (units.unit !== 8) {
+    throw new RangeError("Cannot use until with 6- or 7-bit text");
+  }
+  if (typeof until !== "string") {
+    return Uint8Array.of(checkInteger("until", until, 0, 255));
+  }
+  try {
+    if (until !== "") {
+      return units.isText ? units.toUnits(until) : toBytes(until);
+    }
+  } catch (error) {
+    if (!(error instanceof Fault)) throw error;
+  }
+  throw new RangeError(
+    `Cannot use ${
+      show(until)
+    } as until: expected a byte, or text in the field's encoding`,
+  );
+}
+
+/** As many units as a count says. */
 class Run implements N.Node {
   readonly size: Size;
   readonly uses: N.Use[];
+  readonly observes: boolean | undefined;
 
   constructor(
     readonly count: Count,
@@ -106,32 +156,27 @@ class Run implements N.Node {
     readonly lsb: boolean,
   ) {
     this.size = repeat(fixed(units.unit), count);
-    this.uses = units.uses;
+    this.uses = units.isText ? ["tag"] : [];
+    this.observes = count.link?.observes;
   }
 
   decode(decoder: N.Decoder, scope: N.Scope): unknown {
-    const { unit, read } = this.units;
-    const count = this.count === "rest"
-      ? Math.floor(decoder.rest / unit)
-      : readCount(this.count, scope);
-    return read(decoder.bytes, decoder.take(count * unit), count, this.lsb);
+    const { unit } = this.units;
+    return decoder.read(this, this.count.read(decoder, scope, unit) * unit);
+  }
+
+  read(bytes: Uint8Array, offset: number, bits: number): unknown {
+    return this.units.read(bytes, offset, bits / this.units.unit, this.lsb);
   }
 
   encode(encoder: N.Encoder, value: unknown, frame: N.Frame): void {
-    const units = this.units.toUnits(value);
-    settle(this.count, units.length, frame);
-    const offset = encoder.claim(units.length * this.units.unit, this.lsb);
-    this.write(encoder.bytes, offset, units);
-  }
-
-  write(bytes: Uint8Array, offset: number, units: Uint8Array): void {
-    const { units: { unit }, lsb } = this;
-    if (unit === 8) {
-      return copyBits(units, 0, bytes, offset, units.length * 8, lsb);
-    }
-    for (let i = 0; i < units.length; i++) {
-      writeUint(bytes, offset + i * unit, unit, lsb, units[i]!);
-    }
+    const { count, lsb, units: { unit, toUnits } } = this;
+    let units = toUnits(value, count.fixed);
+    const expected = count.settle(units.length, encoder, frame);
+    if (this.observes) units = toUnits(value, expected);
+    if (units.length !== expected) throw count.mismatch(units.length, expected);
+    const offset = encoder.claim(units.length * unit, lsb);
+    writeUnits(encoder.bytes, offset, units, unit, lsb);
   }
 
   raw(bytes: Uint8Array, offset: number, bits: number): string {
@@ -140,33 +185,93 @@ class Run implements N.Node {
 
   generateDecode(
     generator: N.DecoderGenerator,
-    at: N.Place,
+    place: N.Place,
     block: N.Block,
   ): N.Result {
-    const { source } = generator;
-    const { unit, read } = this.units;
-    const count = this.count === "rest"
-      ? source.variable(`Math.floor(${generator.rest(at.bit)} / ${unit})`)
-      : generateCount(this.count, source, block);
-    const end = `${at.bit} + ${count} * ${unit}`;
-    if (this.size.step !== 0) generator.guard(end);
-    const value = source.call(read, "bytes", at.bit, count, `${this.lsb}`);
-    return [source.variable(value), at.after(this.size, end, source)];
+    const { unit, isText } = this.units;
+    const bits = `${
+      this.count.generateRead(generator, place, block, unit)
+    } * ${unit}`;
+    const [at, end] = generator.take(place, this.size, bits);
+    // Text is read even so, since it may not be valid.
+    const isRead = generator.context.isWanted || isText;
+    return [isRead ? generator.read(this, at, bits) : "undefined", end];
   }
 
   generateEncode(
     generator: N.EncoderGenerator,
     value: string,
     at: N.Place,
-    draft: N.Draft,
+    block: N.Block,
   ) {
     const { source } = generator;
-    generator.claim(at, this.lsb);
-    const units = source.variable(source.call(this.units.toUnits, value));
-    const end = `${at.bit} + ${units}.length * ${this.units.unit}`;
-    generateSettle(this.count, `${units}.length`, source, draft);
-    if (this.size.step !== 0) generator.guard(end);
-    source.add(`${source.method(this, "write", "bytes", at.bit, units)};`);
-    return at.after(this.size, end, source);
+    const { count, units: { unit, toUnits } } = this;
+    const units = source.variable(
+      source.call(toUnits, value, `${count.fixed}`),
+    );
+    const length = `${units}.length`;
+    source.giveUpIf(
+      `${length} !== ${count.generateSettle(length, generator, block)}`,
+    );
+    return generateUnits(generator, at, units, unit, this);
+  }
+}
+
+/** The bytes up to a terminator. */
+class Terminated extends Delimited {
+  readonly size: Size;
+  readonly uses: N.Use[];
+  protected readonly lacks = "needs its terminator";
+  protected readonly excess: string;
+
+  constructor(
+    readonly units: Units,
+    readonly terminator: Uint8Array,
+    readonly maxBytes: number,
+    readonly consume: boolean,
+    readonly lsb: boolean,
+  ) {
+    super();
+    this.size = {
+      min: consume ? terminator.length * 8 : 0,
+      step: 8,
+      greedy: false,
+    };
+    this.uses = units.isText ? ["tag"] : [];
+    this.excess = `it has more than ${
+      plural(maxBytes, "byte")
+    } before its terminator`;
+  }
+
+  width(bytes: Uint8Array, offset: number, end: number): number {
+    const { terminator, maxBytes, lsb } = this;
+    const there = Math.floor((end - offset) / 8);
+    const first = (offset & 7) === 0 ? byteIndex(offset) : -1;
+    for (let size = 0; size <= maxBytes; size++) {
+      for (let i = size;; i++) {
+        if (i - size === terminator.length) return size * 8 + this.size.min;
+        if (i >= there) return -1 - size * 8 - this.size.min;
+        const byte = first < 0
+          ? readUint(bytes, offset + i * 8, 8, lsb)
+          : bytes[first + i];
+        if (byte !== terminator[i - size]) break;
+      }
+    }
+    return NaN;
+  }
+
+  read(bytes: Uint8Array, offset: number, bits: number): unknown {
+    return this.units.read(bytes, offset, (bits - this.size.min) / 8, this.lsb);
+  }
+
+  toUnits(value: unknown): Uint8Array {
+    const units = this.units.toUnits(value);
+    if (units.length > this.maxBytes) throw new Fault(this.excess);
+    const all = concat([units, this.terminator]);
+    const size = (this.width(all, 0, all.length * 8) - this.size.min) / 8;
+    if (size === units.length) return this.consume ? all : units;
+    throw new Fault(
+      `it would end at byte ${size}, where it has its terminator`,
+    );
   }
 }

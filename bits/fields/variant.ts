@@ -1,16 +1,18 @@
 import { quote, show } from "../../_internal/show.ts";
-import type { Source } from "../codegen/_source.ts";
+import type { Generator } from "../codegen/_generator.ts";
 import { Fault } from "../interpreter/_fault.ts";
 import { either, type Size } from "../interpreter/_size.ts";
+import { Link } from "./_link.ts";
 import type * as N from "./_node.ts";
 import { buildItem, declare } from "./_node.ts";
-import type { CountsOf, TypeOf } from "./_traits.ts";
-import type { VariantOptions } from "./options.ts";
+import type { Around, TypeOf } from "./_traits.ts";
+import type { FieldFunction, VariantOptions } from "./options.ts";
 import type { Field } from "./types.ts";
 
 /**
- * One of several layouts or fields, chosen by the value of an earlier field.
- * A test of that field narrows the type of this one.
+ * One of several layouts or fields, chosen by the value of an earlier field or
+ * by a function of the fields so far. A test of such a field narrows the type
+ * of this one.
  *
  * @example Usage
  * ```ts
@@ -29,7 +31,7 @@ import type { Field } from "./types.ts";
  * ```
  */
 export function variant<
-  Tag extends string,
+  Tag extends string | FieldFunction<unknown>,
   Cases extends Record<string | number, Field>,
   Otherwise extends Field = never,
 >(
@@ -40,83 +42,136 @@ export function variant<
   Field<
     TypeOf<Cases[keyof Cases] | Otherwise, "value">,
     TypeOf<Cases[keyof Cases] | Otherwise, "input">,
-    {
-      tag: Tag;
-      cases: Cases;
-      otherwise: Otherwise;
-      count: CountsOf<Cases[keyof Cases] | Otherwise>;
-    }
+    & Around<Cases[keyof Cases] | Otherwise, never, Tag>
+    & (Tag extends string ? { tag: Tag; cases: Cases; otherwise: Otherwise }
+      : unknown)
   >
 > {
   return declare(options, (site) => {
-    const member = site.find(tag, "tag");
-    const nodes = new Map<unknown, N.Node>();
-    for (const [key, item] of Object.entries(cases)) {
-      nodes.set(tagValue(member, key), buildItem(item, site));
-    }
-    const otherwise = options.otherwise && buildItem(options.otherwise, site);
-    return new Variant(member.name, nodes, otherwise);
+    const link = new Link(tag, "tag", site);
+    const build = (item: Field): Case => {
+      const counts: N.Member[] = [];
+      const find: N.Site["find"] = (name, use) => {
+        const member = site.find(name, use);
+        if (use === "count") counts.push(member);
+        return member;
+      };
+      return { node: buildItem(item, { ...site, find }), counts };
+    };
+    const built = Object.entries(cases).map(([key, item]) =>
+      [tagValue(link, key), build(item)] as const
+    );
+    return new Variant(
+      link,
+      new Map(built),
+      options.otherwise && build(options.otherwise),
+    );
   });
 }
 
+interface Case {
+  node: N.Node;
+  /** The members that it takes counts from. */
+  counts: N.Member[];
+}
+
 /** The decoded value of the tag that a case's key, always a string, spells. */
-function tagValue({ name, node }: N.Member, key: string): unknown {
-  const value = node.tagValue ? node.tagValue(key) : key;
+function tagValue({ member, label }: Link, key: string): unknown {
+  const value = member?.node.tagValue ? member.node.tagValue(key) : key;
   if (value !== undefined) return value;
-  throw new RangeError(`${quote(name)} never decodes as ${quote(key)}`);
+  throw new RangeError(`${label} never decodes as ${quote(key)}`);
+}
+
+/** The key of a case, for a tag whose values are not known in advance. */
+function keyOf(tag: unknown): string | undefined {
+  return Object(tag) === tag ? undefined : String(tag);
 }
 
 class Variant implements N.Node {
   readonly size: Size;
   readonly parts: N.Node[];
   readonly mayBeAbsent: boolean;
+  readonly observes: boolean | undefined;
+  readonly checked: boolean;
+  readonly #counts: Set<N.Member>;
+  readonly #isKeyed: boolean;
 
   constructor(
-    readonly tag: string,
-    /** By the tag's decoded value. */
-    readonly cases: Map<unknown, N.Node>,
-    readonly otherwise: N.Node | undefined,
+    readonly tag: Link,
+    readonly cases: Map<unknown, Case>,
+    readonly otherwise: Case | undefined,
   ) {
-    this.parts = [...cases.values(), ...otherwise ? [otherwise] : []];
-    if (this.parts.length === 0) throw new TypeError("a variant needs a case");
+    const all = [...cases.values(), ...otherwise ? [otherwise] : []];
+    if (all.length === 0) throw new TypeError("a variant needs a case");
+    this.parts = all.map(({ node }) => node);
     this.size = either(this.parts.map((node) => node.size));
     this.mayBeAbsent = this.parts.some((node) => node.mayBeAbsent);
+    this.checked = this.parts.every((node) => node.checked);
+    this.observes = tag.observes;
+    this.#isKeyed = !tag.member?.node.tagValue;
+    this.#counts = new Set(all.flatMap(({ counts }) => counts));
+    for (const member of this.#counts) member.countsInCase = true;
   }
 
   decode(decoder: N.Decoder, scope: N.Scope): unknown {
-    return decoder.value(this.#choose(scope), scope);
+    return decoder.value(this.#choose(decoder, scope).node, scope);
   }
 
   encode(encoder: N.Encoder, value: unknown, frame: N.Frame): void {
-    this.#choose(frame).encode(encoder, value, frame);
+    const { node, counts } = this.#choose(encoder, frame);
+    for (const member of this.#counts) {
+      if (!counts.includes(member)) frame.require(member.index);
+    }
+    node.encode(encoder, value, frame);
   }
 
-  #choose({ fields }: N.Scope): N.Node {
-    const tag = fields[this.tag];
-    const chosen = this.cases.get(tag) ?? this.otherwise;
+  #choose(caller: N.Decoder | N.Encoder, scope: N.Scope): Case {
+    const tag = this.tag.get(caller, scope);
+    const chosen = this.cases.get(this.#isKeyed ? keyOf(tag) : tag) ??
+      this.otherwise;
     if (chosen) return chosen;
-    throw new Fault(`no variant for ${quote(this.tag)} = ${show(tag)}`);
+    throw new Fault(`no variant for ${this.tag.label} = ${show(tag)}`);
   }
 
   generateDecode(generator: N.DecoderGenerator, at: N.Place, block: N.Block) {
-    const cases = this.#conditions(generator.source, block);
-    return generator.choice(this.size, at, cases, block);
+    return generator.choice(
+      this.size,
+      at,
+      this.#conditions(generator, block),
+      block,
+    );
   }
 
   generateEncode(
     generator: N.EncoderGenerator,
     value: string,
     at: N.Place,
-    draft: N.Draft,
+    block: N.Block,
   ) {
-    const cases = this.#conditions(generator.source, draft);
-    const visit = (node: N.Node) => generator.value(node, value, at, draft);
-    return generator.branches(this.size, at, cases, visit);
+    const visit = (node: N.Node) => generator.value(node, value, at, block);
+    return generator.branches(
+      this.size,
+      at,
+      this.#conditions(generator, block),
+      visit,
+    );
   }
 
-  #conditions(source: Source, { known }: N.Block): [string, N.Node][] {
-    const tests = [...this.cases.keys()]
-      .map((tag) => `${known.get(this.tag)} === ${source.constant(tag)}`);
-    return this.parts.map((node, i) => [tests[i] ?? "true", node]);
+  /** Cases that are one layout share their code. */
+  #conditions(generator: Generator, block: N.Block): [string, N.Node][] {
+    const { source } = generator;
+    let tag = this.tag.generate(generator, block);
+    if (this.#isKeyed) tag = source.variable(source.call(keyOf, tag));
+    const tests = new Map<N.Node, string>();
+    for (const [key, { node }] of this.cases) {
+      tests.set(
+        node,
+        `${tests.get(node) ?? false} || ${tag} === ${source.constant(key)}`,
+      );
+    }
+    const all = [...tests].map((
+      [node, test],
+    ): [string, N.Node] => [test, node]);
+    return this.otherwise ? [...all, ["true", this.otherwise.node]] : all;
   }
 }

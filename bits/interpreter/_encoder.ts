@@ -1,31 +1,32 @@
 /** The interpreter's place in the output. Each kind of field moves it along. */
-import { byteIndex } from "../buffer/_access.ts";
-import type { Scope } from "./_decoder.ts";
-import { Fault, type Key, within } from "./_fault.ts";
-import { firstSize, withRoom } from "./_output.ts";
-import type { Size } from "./_size.ts";
+import { byteCount, byteIndex } from "../buffer/_access.ts";
+import { Decoder, type Decodes, type Scope } from "./_decoder.ts";
+import { callUser, Fault, type Key, within } from "./_fault.ts";
+import { borrow, withRoom } from "./_output.ts";
 
 /** One layout that is being encoded. Its `fields` are as `decode` sees them. */
 export interface Frame extends Scope {
-  /** What waits until all that it depends on is written. */
-  checksums: Deferred[];
+  /** Makes a length the value of a count, unless that has one. */
+  offer(index: number, length: number): void;
+  /** Notes that a count must be given, unless a field works it out. */
+  require(index: number): void;
 }
-
-export type Deferred = [name: string, offset: number, write: () => void];
 
 export interface Encodes {
   encode(encoder: Encoder, value: unknown, frame: Frame): void;
 }
 
 export class Encoder {
-  bytes: Uint8Array<ArrayBuffer>;
+  /** Borrowed. The message starts in its first byte. */
+  bytes = borrow();
   position: number;
   /** The byte that the last field ended in, and that field's bit order. */
   #lastByte = -1;
   #lastLsb = false;
 
-  constructor({ min, step }: Size, position: number) {
-    this.bytes = new Uint8Array(firstSize(position + min, step === 0));
+  readonly call = callUser;
+
+  constructor(position: number) {
     this.position = position;
   }
 
@@ -37,6 +38,28 @@ export class Encoder {
     } catch (error) {
       throw within(error, key, offset);
     }
+  }
+
+  /** Encodes a field into bits that were claimed for it before. */
+  fill(offset: number, node: Encodes, value: unknown, frame: Frame): void {
+    const before = [this.position, this.#lastByte, this.#lastLsb] as const;
+    this.seek(offset);
+    node.encode(this, value, frame);
+    [this.position, this.#lastByte, this.#lastLsb] = before;
+  }
+
+  /** Moves all from `offset` on by whole bytes. The gap is left to be filled. */
+  insert(offset: number, bits: number): void {
+    const [first, end] = [byteIndex(offset), byteCount(this.take(bits))];
+    this.bytes.copyWithin(first + bits / 8, first, end);
+    this.#lastByte += bits / 8;
+  }
+
+  /** What `decode` makes of a field that has been written. */
+  readBack(node: Decodes, frame: Frame, start: number, end: number): unknown {
+    const decoder = new Decoder(this.bytes, start, end);
+    Object.assign(decoder, { origin: 0, inWindow: true, readsBack: true });
+    return node.decode(decoder, frame);
   }
 
   /** Moves to a place that a field asked for, in whatever bit order. */

@@ -33,10 +33,15 @@ export function overlay(a: Size, b: Size): Size {
 }
 
 /** An item, a fixed number of times or as often as the data says. */
-export function repeat(item: Size, count: number | object | "rest"): Size {
-  if (typeof count === "number") return { ...item, min: item.min * count };
+export function repeat(
+  item: Size,
+  count: { fixed?: number; isRest?: boolean } = {},
+): Size {
+  if (count.fixed !== undefined) {
+    return { ...item, min: item.min * count.fixed };
+  }
   const step = commonStep([item.min, item.step]);
-  return { min: 0, step, greedy: count === "rest" };
+  return { min: 0, step, greedy: count.isRest ?? false };
 }
 
 function commonStep(steps: number[]): number {

@@ -5,7 +5,7 @@
 import { byteIndex } from "../buffer/_access.ts";
 import type { Member } from "../fields/_node.ts";
 import { Scalar } from "../fields/_scalar.ts";
-import type { Fields } from "../interpreter/_decoder.ts";
+import type { Fields } from "../interpreter/_record.ts";
 
 export interface Batch {
   lsb: boolean;
@@ -25,10 +25,11 @@ interface Entry {
 export function formBatches(members: Member[]): (Batch | undefined)[] {
   const batches = members.map((): Batch | undefined => undefined);
   let batch: Batch | undefined;
-  for (const [index, { name, node, at }] of members.entries()) {
+  for (const [index, { name, node, at, bounds }] of members.entries()) {
     if (
       !(node instanceof Scalar) || node.bits > 32 || node.swapped ||
-      node.codec.wide || node.codec.type === "constant" || name === "__proto__"
+      node.codec.wide || node.codec.type === "constant" ||
+      name === "__proto__" || bounds
     ) {
       batch = undefined;
       continue;

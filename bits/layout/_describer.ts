@@ -1,8 +1,9 @@
 /** A decoder that notes every leaf that it passes. */
 import { abridge, escape, show } from "../../_internal/show.ts";
 import { Decoder, type Decodes, type Scope } from "../interpreter/_decoder.ts";
+import { type Leaf, readLeaf } from "../interpreter/_decoder.ts";
 import { type Key, pathOf } from "../interpreter/_fault.ts";
-import type { FieldDescription, LayoutDescription } from "./description.ts";
+import type { FieldDescription, LayoutDescription } from "./types.ts";
 
 export class Describer extends Decoder {
   override takesBatches = false;
@@ -25,7 +26,11 @@ export class Describer extends Decoder {
     const bitOffset = this.position;
     const value = super.value(node, scope);
     const bits = this.position - bitOffset;
-    const raw = node.raw?.(this.bytes, bitOffset, bits);
+    const leaf = { lsb: node.lsb ?? false, read: node.raw?.bind(node) };
+    const raw = leaf.read &&
+      readLeaf(leaf as Leaf, this.bytes, bitOffset, bits, this.end) as
+        | string
+        | undefined;
     if (raw !== undefined) {
       const path = pathOf(this.#keys);
       this.#rows.push({ path, bitOffset, bits, raw, value });

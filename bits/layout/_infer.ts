@@ -1,5 +1,11 @@
 /** Works out the types of a layout from the types of its fields. */
-import type { CountsOf, Side, TraitsOf, TypeOf } from "../fields/_traits.ts";
+import type {
+  CountsOf,
+  SelectorsOf,
+  Side,
+  TraitsOf,
+  TypeOf,
+} from "../fields/_traits.ts";
 import type { Field } from "../fields/types.ts";
 
 /**
@@ -26,8 +32,13 @@ type Plain<F> = Exclude<
 
 type Omissible<F, S> =
   | Having<F, { optional: true }>
-  | (S extends "input" ? Having<F, { filled: true }> | CountsOf<F[keyof F]>
+  | (S extends "input" ?
+      | Having<F, { filled: true }>
+      | Exclude<CountsOf<F[keyof F]>, Named<SelectorsOf<F[keyof F]>>>
     : never);
+
+/** Leaves out a name that is only known to be a string. */
+type Named<Name> = string extends Name ? never : Name;
 
 /** The intersection of one union for each variant. */
 type Variants<F, S extends Side> = {

@@ -1,39 +1,54 @@
-import { checkBytes, checkInteger } from "../buffer/_checks.ts";
-import { Decoder } from "../interpreter/_decoder.ts";
-import { Encoder } from "../interpreter/_encoder.ts";
-import { Fault, pathOf } from "../interpreter/_fault.ts";
+import type { Envelope } from "../../_internal/envelope.ts";
+import { byteCount, byteIndex } from "../buffer/_access.ts";
+import { checkBytes, checkInteger, overrun } from "../buffer/_checks.ts";
 import { type Decode, generateDecoder } from "../codegen/_generate_decoder.ts";
 import { generateEntry } from "../codegen/_generate_decoder.ts";
 import { type Encode, generateEncoder } from "../codegen/_generate_encoder.ts";
-import { trimmed } from "../interpreter/_output.ts";
-import type { Struct } from "./_struct.ts";
+import type * as N from "../fields/_node.ts";
+import { Decoder } from "../interpreter/_decoder.ts";
+import { Encoder } from "../interpreter/_encoder.ts";
+import { Fault, pathOf } from "../interpreter/_fault.ts";
 import { LayoutError } from "./layout_error.ts";
+import { generateMeasure, type Measure } from "../codegen/_generate_decoder.ts";
+
+/** A node that needs no layout around it. */
+export interface Root extends N.Node {
+  lsb: boolean;
+  decode(decoder: Decoder, outer?: N.Scope): unknown;
+  encode(encoder: Encoder, value: unknown, outer?: N.Frame): void;
+}
 
 /**
- * Runs one layout. Generated code handles good data only. Whatever it gives up
- * on goes to the interpreter, so the two cannot differ in their errors.
+ * Runs one layout. Generated decoders and encoders handle good data only.
+ * Whatever they give up on goes to the interpreter, so the two cannot differ in
+ * their errors.
  */
 export class Runner {
   /** Where the last message ended, in the bytes that were given or returned. */
   end = 0;
-  readonly #root: Struct;
+  readonly #root: Root;
   readonly #compile: boolean;
   // By the bit in its first byte at which a message starts. Made on first use.
   readonly #decoders: Decode[] = [];
   readonly #encoders: Encode[] = [];
 
-  constructor(root: Struct, compile: boolean) {
+  constructor(root: Root, compile: boolean) {
     this.#root = root;
     this.#compile = compile;
   }
 
   /** Makes the layout's public `decode`. */
   entry(): Decode {
-    const checked: Decode = (bytes, bitOffset = 0) => {
+    const checked: Decode = (bytes, bitOffset = 0, log) => {
       checkInput(bytes, bitOffset);
-      return this.decode(bytes, bitOffset);
+      const wasTried = bitOffset === 0 && bytes instanceof Uint8Array;
+      return wasTried
+        ? this.#interpretDecode(bytes, 0, log)
+        : this.decode(bytes, bitOffset);
     };
-    return this.#compile ? generateEntry(this.#root, checked) : checked;
+    const entry = this.#compile ? generateEntry(this.#root, checked) : checked;
+    // A third argument, as `Array.map` gives, must not pass for a log.
+    return entry === checked ? (bytes, at) => checked(bytes, at) : entry;
   }
 
   decode(bytes: Uint8Array, offset: number): unknown {
@@ -44,7 +59,7 @@ export class Runner {
     return decode(bytes, offset);
   }
 
-  /** Returns the bytes from the one that holds bit `offset` on. */
+  /** Returns borrowed bytes, from the one that holds bit `offset` on. */
   encode(value: unknown, offset: number): Uint8Array<ArrayBuffer> {
     const phase = offset & 7;
     const encode = this.#encoders[phase] ??= this.#compile
@@ -53,44 +68,99 @@ export class Runner {
     return encode(value, offset);
   }
 
+  /** Makes what a framing needs to find the layout's messages. */
+  envelope(): Envelope {
+    const root = this.#root;
+    const least = byteCount(root.size.min);
+    let measure: Measure | undefined;
+    return {
+      firstBytes: root.firstBytes?.(),
+      checked: root.checked ?? false,
+      endless: root.size.greedy,
+      measure: (bytes, start, end) => {
+        measure ??= measurer(root, 0, this.#compile);
+        const verdict = measure(bytes, start * 8, end * 8);
+        if (verdict >= 0) return byteCount(verdict) - start;
+        return verdict < 0
+          ? -Math.max(byteCount(-verdict) - start, least)
+          : NaN;
+      },
+    };
+  }
+
   interpret(decoder: Decoder): unknown {
     try {
       const value = this.#root.decode(decoder);
       this.end = decoder.position;
       return value;
-    } catch (error) {
-      throw toLayoutError(error, "decode");
+    } catch (fault) {
+      if (!(fault instanceof Fault)) throw fault;
+      const error = toLayoutError(fault, "decode", 0);
+      if (fault.needs === undefined) throw error;
+      throw overrun(
+        Object.assign(error, { code: "incomplete" }),
+        decoder.bytes,
+        fault.needs,
+      );
     }
   }
 
-  readonly #interpretDecode: Decode = (bytes, offset) =>
-    this.interpret(new Decoder(bytes, offset));
+  readonly #interpretDecode: Decode = (bytes, offset, log) =>
+    this.interpret(new Decoder(bytes, offset).replay(log));
 
   readonly #interpretEncode: Encode = (value, offset) => {
-    const phase = offset & 7;
-    const encoder = new Encoder(this.#root.size, phase);
+    const encoder = new Encoder(offset & 7);
     try {
       this.#root.encode(encoder, value);
-    } catch (error) {
-      throw toLayoutError(error, "encode", offset - phase);
+    } catch (fault) {
+      if (!(fault instanceof Fault)) throw fault;
+      throw toLayoutError(fault, "encode", byteIndex(offset) * 8);
     }
     this.end = encoder.position;
-    return trimmed(encoder.bytes, encoder.position);
+    return encoder.bytes;
   };
+}
+
+/** Makes the function that measures messages from bit `phase` of any byte. */
+export function measurer(root: Root, phase: number, compile: boolean): Measure {
+  const interpret: Measure = (bytes, offset, end) =>
+    new Decoder(bytes, offset, end).measure(root, undefined!);
+  return compile ? generateMeasure(root, phase, interpret) : interpret;
 }
 
 /** `origin` is the offset, in the caller's bytes, of the fault's bit 0. */
 function toLayoutError(
-  error: unknown,
+  { keys, bitOffset, reason, cause }: Fault,
   operation: "decode" | "encode",
-  origin = 0,
-): unknown {
-  if (!(error instanceof Fault)) return error;
-  const { keys, bitOffset = 0, reason } = error;
-  return new LayoutError(operation, pathOf(keys), origin + bitOffset, reason);
+  origin: number,
+): LayoutError {
+  const error = new LayoutError(
+    operation,
+    pathOf(keys),
+    origin + (bitOffset ?? 0),
+    reason,
+  );
+  if (cause === undefined) return error;
+  const hidden = { writable: true, configurable: true };
+  return Object.defineProperty(error, "cause", { value: cause, ...hidden });
 }
 
 export function checkInput(bytes: Uint8Array, bitOffset: number): void {
   checkBytes("a message", bytes);
   checkInteger("bitOffset", bitOffset);
+}
+
+/** Checks bytes and an offset that must start a byte, and returns its index. */
+export function checkIndex(
+  name: string,
+  bytes: Uint8Array,
+  bitOffset: number,
+): number {
+  checkBytes(name, bytes);
+  if ((checkInteger("bitOffset", bitOffset) & 7) === 0) {
+    return byteIndex(bitOffset);
+  }
+  throw new RangeError(
+    `Cannot use ${bitOffset} as bitOffset: expected a multiple of 8`,
+  );
 }

@@ -1,37 +1,47 @@
 /** Writes an encoded message into a buffer, between its neighbours' bits. */
-import { byteIndex } from "../buffer/_access.ts";
-import { Encoder } from "../interpreter/_encoder.ts";
-import type { Node } from "../fields/_node.ts";
-import type { Struct } from "./_struct.ts";
+import { byteCount, byteIndex } from "../buffer/_access.ts";
 import { zeroBits } from "../buffer/_ranges.ts";
-import type { Runner } from "./_runner.ts";
 import type { BitWriter } from "../buffer/bit_writer.ts";
+import type { Node } from "../fields/_node.ts";
+import { Encoder } from "../interpreter/_encoder.ts";
+import { borrow, giveBack, withRoom } from "../interpreter/_output.ts";
+import type { Root, Runner } from "./_runner.ts";
 
 /** Makes a layout's `write`, which changes the buffer in one operation. */
 export function splicer(
-  root: Struct,
+  root: Root,
   runner: Runner,
-  lsb: boolean,
 ): (writer: BitWriter, value: unknown) => void {
   let isMixed: boolean | undefined;
   return (writer, value) => {
     const { buffer, position } = writer;
-    const first = byteIndex(position);
     const skip = position & 7;
     const bytes = runner.encode(value, position);
     const bits = runner.end - skip;
-    if (bits === 0) return;
+    const size = byteCount(skip + bits);
+    if (bits === 0) return giveBack(bytes, 0);
 
-    const kept = new Uint8Array(bytes.length);
-    kept.set(buffer.data.subarray(first, first + bytes.length));
-    zeroBits(kept, skip, bits, lsb);
-    // In a byte that is only partly used, the other order fills the other end.
-    if (((skip | bits) & 7) !== 0 && (isMixed ??= hasOrder(root, !lsb))) {
-      root.encode(new Eraser(root, skip, kept), value);
+    if (((skip | bits) & 7) !== 0) {
+      const first = byteIndex(position);
+      const kept = withRoom(borrow(), size * 8);
+      kept[0] = buffer.data[first] ?? 0;
+      kept[size - 1] = buffer.data[first + size - 1] ?? 0;
+      zeroBits(kept, skip, bits, root.lsb);
+      // In a byte that is only partly used, the other order fills the other end.
+      isMixed ??= hasOrder(root, !root.lsb);
+      if (isMixed) {
+        root.encode(new Eraser(skip, kept), value);
+      }
+      bytes[0]! |= kept[0]!;
+      bytes[size - 1]! |= kept[size - 1]!;
+      giveBack(kept, size);
     }
-    bytes[0]! |= kept[0]!;
-    bytes[bytes.length - 1]! |= kept[bytes.length - 1]!;
-    buffer.pack(bytes, { offset: first * 8, bits: bytes.length * 8 });
+    buffer.pack(bytes, {
+      offset: position - skip,
+      bits: size * 8,
+      from: "start",
+    });
+    giveBack(bytes, size);
     writer.position = position + bits;
   };
 }
@@ -40,8 +50,8 @@ export function splicer(
 class Eraser extends Encoder {
   readonly #erased: Uint8Array;
 
-  constructor(root: Struct, position: number, erased: Uint8Array) {
-    super(root.size, position);
+  constructor(position: number, erased: Uint8Array) {
+    super(position);
     this.#erased = erased;
   }
 

@@ -1,51 +1,76 @@
 /** The kind of field that a layout is: named members, one after another. */
 import { show } from "../../_internal/show.ts";
 import { checkInteger } from "../buffer/_checks.ts";
-import { DecoderGenerator } from "../codegen/_generate_decoder.ts";
 import type { Generator } from "../codegen/_generator.ts";
-import type { Source } from "../codegen/_source.ts";
-import { countRaw, isFilledCount } from "../fields/_count.ts";
 import type * as N from "../fields/_node.ts";
-import type { Scalar } from "../fields/_scalar.ts";
+import { holds } from "../fields/_node.ts";
 import { Padding } from "../fields/padding.ts";
-import { Decoder, type Fields } from "../interpreter/_decoder.ts";
-import type { Deferred } from "../interpreter/_encoder.ts";
 import { Fault, finish } from "../interpreter/_fault.ts";
+import {
+  blankClass,
+  type Fields,
+  getField,
+  setField,
+} from "../interpreter/_record.ts";
 import { fixed, overlay, sequence, type Size } from "../interpreter/_size.ts";
 import { type Batch, formBatches, readBatch } from "./_batch.ts";
+import { Filling, generateFill, isFilledCount } from "./_filling.ts";
+
+/** Stands in a scope for the lists that its layout never adds to. */
+const NONE: never[] = [];
 
 export class Struct implements N.Node {
   readonly size: Size;
   readonly parts: N.Node[];
+  readonly observes: boolean;
+  readonly sums: boolean;
+  readonly skips: boolean;
+  readonly checked: boolean;
+  /** The index of the last member that gives the fields before it to the user. */
+  readonly #lastObserver: number;
+  readonly #isBounded: boolean;
   readonly #batches: (Batch | undefined)[];
   readonly #Blank = blankClass();
 
-  constructor(readonly members: N.Member[]) {
+  constructor(readonly members: N.Member[], readonly lsb: boolean) {
     this.size = sizeOf(members);
     checkInteger("the bits of a layout", this.size.min);
-    this.parts = members.map(({ node }) => node);
+    const parts = this.parts = members.map(({ node }) => node);
+    this.#lastObserver = parts.findLastIndex((node) => holds(node, "observes"));
+    this.observes = this.#lastObserver >= 0;
+    this.sums = parts.some((node) => holds(node, "sums"));
+    this.skips = parts.some((node) => holds(node, "skips"));
+    this.checked = parts.some((node) => node.checked);
+    this.#isBounded = members.some(({ bounds }) => bounds);
     this.#batches = formBatches(members);
   }
 
-  decode(decoder: Decoder): Fields {
+  firstBytes(): Uint8Array | undefined {
+    const [first] = this.members;
+    return first?.at ? undefined : first?.node.firstBytes?.();
+  }
+
+  decode(decoder: N.Decoder, outer?: N.Scope): Fields {
     const { members } = this;
     const fields = new this.#Blank();
     const start = decoder.position;
-    const scope = { start, fields };
+    const bounds = this.#isBounded ? [] : NONE;
+    const checksums = this.#isBounded ? [] : NONE;
+    const scope: N.Scope = { start, fields, outer, bounds, checksums };
     let extent = start;
     for (let i = 0; i < members.length;) {
-      const { name, node, at, tail } = members[i]!;
-      if (at !== undefined) decoder.position = start + at;
+      const member = members[i]!;
+      if (member.at !== undefined) decoder.position = start + member.at;
       const batch = this.#batches[i];
       // A batch that is cut goes member by member, so that one gets named.
-      if (batch && decoder.takesBatches && batch.bits <= decoder.remaining) {
+      if (
+        batch && decoder.takesBatches &&
+        decoder.position + batch.bits <= decoder.end
+      ) {
         readBatch(batch, decoder.bytes, decoder.take(batch.bits), fields);
         i += batch.entries.length;
       } else {
-        decoder.tail += tail;
-        const value = decoder.part(name, node, scope);
-        decoder.tail -= tail;
-        if (value !== undefined) setField(fields, name, value);
+        decodeMember(decoder, member, scope);
         i++;
       }
       extent = Math.max(extent, decoder.position);
@@ -54,96 +79,80 @@ export class Struct implements N.Node {
     return fields;
   }
 
-  encode(encoder: N.Encoder, record: unknown): void {
+  encode(encoder: N.Encoder, record: unknown, outer?: N.Frame): void {
     if (typeof record !== "object" || record === null) {
       throw new Fault(`expected an object, got ${show(record)}`);
     }
-    const start = encoder.position;
-    const fields = Object.create(null);
-    const frame: N.Frame = { start, fields, checksums: [] };
-    const counts: Deferred[] = [];
-    let extent = start;
-    for (const member of this.members) {
-      const { name, node, at } = member;
-      if (at !== undefined) encoder.seek(start + at);
-      const offset = encoder.position;
-      const value = getField(record as Fields, name);
-      if (isFilledCount(member)) {
-        const count = node as Scalar;
-        finish([name, offset, () => encoder.claim(count.bits, count.lsb)]);
-        counts.push([name, offset, () => {
-          const raw = countRaw(count, fields[name], value);
-          count.writeRaw(encoder.bytes, offset, raw);
-        }]);
-      } else {
-        encoder.part(name, node, value, frame);
-        if (member.counts || member.selects) {
-          const decoder = new Decoder(encoder.bytes, offset, encoder.position);
-          fields[name] = decoder.part(name, node, frame);
-        }
-      }
-      extent = Math.max(extent, encoder.position);
-    }
-    encoder.position = extent;
-    counts.forEach(finish);
-    frame.checksums.forEach(finish);
+    new Filling(this, encoder, record as Fields, outer).encode();
   }
 
-  generateDecode(generator: DecoderGenerator, start: N.Place): N.Result {
-    const block: N.Block = { start, known: new Map() };
-    const end = this.#generate(generator, start, (member, at) => {
-      generator.tail += member.tail;
-      const [value, end] = generator.value(member.node, at, block);
-      generator.tail -= member.tail;
-      block.known.set(member.name, value);
+  generateDecode(
+    generator: N.DecoderGenerator,
+    start: N.Place,
+    outer?: N.Block,
+  ): N.Result {
+    const { context } = generator;
+    const block = blockAt(start, outer);
+    const skipped: string[] = [];
+    block.record = () => this.#generateRecord(generator, block, skipped);
+    const end = this.#generate(generator, block, (member, at) => {
+      const { name, index, node } = member;
+      const isSkipped = context.skipsWindows && holds(node, "skips");
+      const isWanted = !isSkipped && (context.isWanted || member.counts ||
+        member.selects || index < this.#lastObserver);
+      const [value, end] = generator.with(
+        { isWanted, tail: `${context.tail} + ${member.tail}` },
+        () => generator.value(node, at, block),
+      );
+      if (isSkipped) skipped.push(name);
+      else block.known.set(name, value);
+      block.bounds.push(at, end);
+      for (const sum of block.checksums) if (sum.last === index) sum.generate();
       return end;
     });
-    return [this.#generateRecord(generator.source, block), end];
+    return [context.isWanted ? block.record() : "undefined", end];
   }
 
   generateEncode(
     generator: N.EncoderGenerator,
     record: string,
     start: N.Place,
+    outer?: N.Block,
   ) {
     const { source } = generator;
     source.giveUpIf(`typeof ${record} !== "object" || ${record} === null`);
-    const draft: N.Draft = { start, known: new Map(), checksums: [] };
-    const counts: (() => void)[] = [];
-    const end = this.#generate(generator, start, (member, at) => {
+    const block = blockAt(start, outer);
+    const counts: [N.Member, string][] = [];
+    const end = this.#generate(generator, block, (member, at) => {
       const { name, node } = member;
       const value = source.variable(
         name in Object.prototype
           ? source.call(getField, record, source.constant(name))
           : `${record}[${source.constant(name)}]`,
       );
-      if (member.at !== undefined) generator.sought = at;
+      if (member.at !== undefined) generator.sought.add(at);
+      let end = at.plus(node.size.min);
       if (isFilledCount(member)) {
-        const count = node as Scalar;
-        const length = source.variable();
-        draft.known.set(name, length);
-        generator.claim(at, count.lsb);
-        const raw = source.call(countRaw, source.constant(node), length, value);
-        counts.push(() =>
-          count.generateWrite(source.variable(raw), at, source)
-        );
-        return at.plus(count.bits);
+        block.known.set(name, source.variable());
+        counts.push([member, value]);
+      } else {
+        end = generator.value(node, value, at, block);
+        if (member.counts || member.selects) {
+          block.known.set(name, generator.readBack(node, block, at, end));
+        }
       }
-      const end = generator.value(node, value, at, draft);
-      if (member.counts || member.selects) {
-        const reader = new DecoderGenerator(source, end.bit);
-        draft.known.set(name, reader.value(node, at, draft)[0]);
-      }
+      block.bounds.push(at, end);
       return end;
     });
-    for (const add of [...counts, ...draft.checksums]) add();
+    for (const count of counts) generateFill(generator, block, ...count);
+    for (const sum of block.checksums) sum.generate();
     return end;
   }
 
   /** Visits each member at its place, and returns where the layout ends. */
   #generate(
     generator: Generator,
-    start: N.Place,
+    { start }: N.Block,
     visit: (member: N.Member, at: N.Place) => N.Place,
   ): N.Place {
     const ends = [];
@@ -153,7 +162,7 @@ export class Struct implements N.Node {
         ends.push(at.bit);
         at = start.plus(member.at);
       }
-      at = visit(member, generator.secure(at, member.node.size.min));
+      at = visit(member, generator.ahead(at, member.node.size.min));
     }
     if (ends.length === 0) return at;
     const furthest = `Math.max(${ends}, ${at.bit})`;
@@ -161,12 +170,32 @@ export class Struct implements N.Node {
   }
 
   /** One literal for the keys that are always there, then the others. */
-  #generateRecord(source: Source, { known }: N.Block): string {
-    const later = this.members.filter(({ node }) => !(node instanceof Padding));
-    const first = later.findIndex(({ node }) => node.mayBeAbsent);
-    const entries = later.splice(0, first < 0 ? later.length : first)
-      .map(({ name }) => `${source.key(name)}: ${known.get(name)}`);
-    const record = source.variable(`{ ${entries.join(", ")} }`);
+  #generateRecord(
+    { source, readSkipped }: N.DecoderGenerator,
+    { known }: N.Block,
+    skipped: string[],
+  ): string {
+    const later = this.members
+      .filter(({ name, node }) =>
+        known.has(name) && !(node instanceof Padding)
+      );
+    let record;
+    if (skipped.length > 0) {
+      // Getters in a literal would make it a slow dictionary.
+      const getters = skipped.map((name) => [name, { get: readSkipped }]);
+      const prototype = Object.defineProperties(
+        {},
+        Object.fromEntries(getters),
+      );
+      record = source.variable(
+        `new ${source.constant(blankClass(prototype))}()`,
+      );
+    } else {
+      const first = later.findIndex(({ node }) => node.mayBeAbsent);
+      const entries = later.splice(0, first < 0 ? later.length : first)
+        .map(({ name }) => `${source.key(name)}: ${known.get(name)}`);
+      record = source.variable(`{ ${entries.join(", ")} }`);
+    }
     for (const { name } of later) {
       const key = source.constant(name);
       const value = known.get(name)!;
@@ -179,26 +208,21 @@ export class Struct implements N.Node {
   }
 }
 
-/** Unlike `{}`, these objects have their own shapes in V8, with room to grow. */
-function blankClass(): new () => Fields {
-  function Blank() {}
-  Blank.prototype = Object.prototype;
-  return Blank as unknown as new () => Fields;
+function decodeMember(decoder: N.Decoder, member: N.Member, scope: N.Scope) {
+  const { name, index, node, tail } = member;
+  const offset = decoder.position;
+  decoder.tail += tail;
+  const value = decoder.part(name, node, scope);
+  decoder.tail -= tail;
+  if (value !== undefined) setField(scope.fields, name, value);
+  if (!member.bounds) return;
+  scope.bounds[2 * index] = offset;
+  scope.bounds[2 * index + 1] = decoder.position;
+  for (const sum of scope.checksums) if (sum.last === index) finish(sum);
 }
 
-/** Adds an own property, even one named `__proto__`. */
-function setField(record: Fields, name: string, value: unknown): void {
-  if (name !== "__proto__") record[name] = value;
-  else {
-    const open = { writable: true, enumerable: true, configurable: true };
-    Object.defineProperty(record, name, { value, ...open });
-  }
-}
-
-/** Reads a field of a value, but never one that every object inherits. */
-function getField(record: Fields, name: string): unknown {
-  const inherited = name in Object.prototype && !Object.hasOwn(record, name);
-  return inherited ? undefined : record[name];
+function blockAt(start: N.Place, outer: N.Block | undefined): N.Block {
+  return { start, outer, known: new Map(), bounds: [], checksums: [] };
 }
 
 /** A layout ends where its furthest field does. */

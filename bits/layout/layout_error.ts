@@ -20,6 +20,8 @@ export class LayoutError extends Error {
   readonly path: string;
   /** Where the field starts, from the start of the bytes. */
   readonly bitOffset: number;
+  /** `"incomplete"` if more input could help, or else `"invalid"`. */
+  readonly code: "incomplete" | "invalid" = "invalid";
 
   /** Makes the error for one field. */
   constructor(

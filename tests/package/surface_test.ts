@@ -12,6 +12,7 @@ const SNAPSHOT = new URL("./surface.txt", import.meta.url);
 /** `deno doc` does not look inside a namespace, so each is named here. */
 const ENTRIES = {
   "": "mod.ts",
+  "checksums.": "bits/checksums/sums.ts",
   "field.": "bits/field.ts",
   "framing.": "endpoints/framing/framings.ts",
 };

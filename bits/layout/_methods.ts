@@ -1,0 +1,65 @@
+/** Gives a root node the public methods of a layout. */
+import { ENVELOPE } from "../../_internal/envelope.ts";
+import { plural, show } from "../../_internal/show.ts";
+import { byteCount } from "../buffer/_access.ts";
+import { declare } from "../fields/_node.ts";
+import { giveBack, keep, moveOut } from "../interpreter/_output.ts";
+import { Describer } from "./_describer.ts";
+import { checkIndex, checkInput, type Root, Runner } from "./_runner.ts";
+import { splicer } from "./_splice.ts";
+import type { Layout } from "./types.ts";
+
+const roots = new WeakMap<object, Root>();
+
+export function rootOf(layout: unknown): Root {
+  const root = roots.get(layout as object);
+  if (root) return root;
+  throw new TypeError(`expected a layout, got ${show(layout)}`);
+}
+
+export function layoutOf<L>(root: Root, compile: boolean): L {
+  const runner = new Runner(root, compile);
+  const envelope = runner.envelope();
+  const methods: Omit<Layout, "~types"> = {
+    decode: runner.entry(),
+    encode: (value) => keep(runner.encode(value, 0), byteCount(runner.end)),
+    encodeInto(value, target, bitOffset = 0) {
+      const index = checkIndex("a target", target, bitOffset);
+      const bytes = runner.encode(value, bitOffset);
+      const size = byteCount(runner.end);
+      if (index + size > target.length) {
+        giveBack(bytes, size);
+        throw new RangeError(
+          `Cannot encode ${plural(size, "byte")} at byte ${index}: ` +
+            `the target has ${plural(target.length, "byte")}`,
+        );
+      }
+      moveOut(bytes, size, target, index);
+      return size;
+    },
+    measure(bytes, bitOffset = 0) {
+      const index = checkIndex("a message", bytes, bitOffset);
+      const size = envelope.measure(bytes, index, bytes.length);
+      return size >= 0
+        ? { size }
+        : size < 0
+        ? { needs: -size }
+        : { invalid: true };
+    },
+    read(reader) {
+      const value = runner.decode(reader.buffer.data, reader.position);
+      reader.position = runner.end;
+      return value;
+    },
+    write: splicer(root, runner),
+    describe(bytes, bitOffset = 0) {
+      checkInput(bytes, bitOffset);
+      const describer = new Describer(bytes, bitOffset);
+      runner.interpret(describer);
+      return describer.description;
+    },
+  };
+  Object.defineProperty(methods, ENVELOPE, { value: envelope });
+  roots.set(methods, root);
+  return declare({}, () => root, methods);
+}
