@@ -55,7 +55,7 @@ export function stuffed(options: StuffedOptions = {}): Framing {
   }
   if (escape === flag || escaped[flag ^ xor]) {
     throw new RangeError(
-      `"flag" must differ from "escape", and from what "xor" makes of each escaped byte`,
+      `"flag" must be neither "escape", nor what "xor" makes of an escaped byte`,
     );
   }
   return stuffedFraming(flag, {
