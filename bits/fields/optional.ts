@@ -27,7 +27,9 @@ import type { Decoded, Encodable, Field } from "./types.ts";
  */
 export function optional<
   Item extends Field,
-  Flag extends string | FieldFunction<unknown> = string,
+  Flag extends string | FieldFunction<unknown> =
+    | string
+    | FieldFunction<unknown>,
 >(
   flag: Flag,
   item: Item,

@@ -7,8 +7,9 @@ import * as ais from "./ais.ts";
 import * as can from "./can.ts";
 import * as damaged from "./damaged.ts";
 import * as images from "./images.ts";
+import * as streams from "./streams.ts";
 
-const SETS = { ais, can, adsb, images, damaged };
+const SETS = { ais, can, adsb, images, damaged, streams };
 
 const root = resolve(Deno.args[0] ?? ".");
 let found = 0;
