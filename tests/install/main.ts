@@ -120,3 +120,13 @@ passed("npm installs it from git", await runAllModules(fromGit), ALL_MODULES);
 const linked = await newProject("linked", "deno.json", {});
 await run(linked, DENO, "link", clone);
 passed("deno link finds a clone", await runAllModules(linked), ALL_MODULES);
+
+// Its `Event`, timers and others differ from Deno's. A link checks our source.
+const withNodeTypes = await npmProject("node_types", "@types/node@26");
+await Deno.writeTextFile(join(withNodeTypes, "deno.json"), "{}");
+await run(withNodeTypes, DENO, "link", clone);
+passed(
+  "it type-checks in a project that has @types/node",
+  await runAllModules(withNodeTypes),
+  ALL_MODULES,
+);
