@@ -1,8 +1,15 @@
-import { lookup } from "node:dns/promises";
-import { isIP, isIPv4 } from "node:net";
+import { builtin } from "../../_internal/builtin.ts";
 
 /** The names and hosts that one socket remembers. The oldest go first. */
 const MAX_REMEMBERED = 65_536;
+const IPV4 = /^((25[0-5]|(2[0-4]|1\d|[1-9])?\d)(\.(?!$)|$)){4}$/;
+
+interface Dns {
+  lookup(
+    hostname: string,
+    options: { family: number; all: true },
+  ): Promise<{ address: string }[]>;
+}
 
 /** The hosts that a UDP socket wrote to, and so takes answers from. */
 export class UdpPeers {
@@ -14,9 +21,7 @@ export class UdpPeers {
   async resolve(hostname: string, family: 0 | 4): Promise<string> {
     const known = this.#addresses.get(hostname);
     if (known) return known;
-    const address = isIP(hostname)
-      ? hostname
-      : (await lookup(hostname, { family })).address;
+    const address = await lookUp(hostname, family);
     const host = canonical(address);
     this.#addresses.set(hostname, address);
     this.#hosts.add(host);
@@ -32,6 +37,23 @@ export class UdpPeers {
   expects(host: string): boolean {
     return this.#anyone || this.#hosts.has(host);
   }
+}
+
+export function isIPv4(hostname: string): boolean {
+  return IPV4.test(hostname);
+}
+
+/**
+ * The first IP address of a name. Windows lists `::1` first for `localhost`, and
+ * a datagram cannot try one address after another, so IPv4 is preferred there.
+ */
+export async function lookUp(hostname: string, family: 0 | 4): Promise<string> {
+  const bracketed = `udp://[${hostname.replace(/%.*/, "")}]`;
+  if (isIPv4(hostname) || URL.canParse(bracketed)) return hostname;
+  const dns = builtin<Dns>("node:dns/promises")!;
+  const found = (await dns.lookup(hostname, { family, all: true }))
+    .map(({ address }) => address);
+  return (Deno.build.os === "windows" && found.find(isIPv4)) || found[0]!;
 }
 
 /** Spells an address as the kernel reports it in an answer. */

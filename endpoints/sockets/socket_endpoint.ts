@@ -7,6 +7,7 @@ import type {
   AbortOptions,
   EndpointOptions,
 } from "../core/endpoint_options.ts";
+import { requireDeno } from "./_runtime.ts";
 
 /** A hidden option: the connection that a server accepted. */
 export const ACCEPTED: unique symbol = Symbol("accepted");
@@ -61,6 +62,7 @@ export abstract class SocketEndpoint extends Endpoint {
 
   /** Connects, or takes over what a server accepted. */
   protected async openTransport(signal: AbortSignal): Promise<void> {
+    requireDeno();
     if (this.#accepted === null) {
       const why = "only the client can connect again";
       throw failure(this, "open", "ENOTCONN", why);

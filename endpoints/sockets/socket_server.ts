@@ -13,6 +13,7 @@ import type {
   AbortOptions,
   EndpointOptions,
 } from "../core/endpoint_options.ts";
+import { requireDeno } from "./_runtime.ts";
 import type { SocketEndpoint } from "./socket_endpoint.ts";
 
 /** The pause after a failed accept, which usually means no descriptors. */
@@ -165,6 +166,7 @@ export abstract class SocketServer<E extends SocketEndpoint>
   #admit(): void {
     if (this.#closed) throw closedFailure(this, "state");
     try {
+      requireDeno();
       this.#listener ??= this.listen();
     } catch (error) {
       throw explain(this, "open", error);

@@ -1,19 +1,17 @@
 import { checkInteger } from "../../_internal/checks.ts";
 import { explain, failure } from "../core/_failure.ts";
 import { SERVICES } from "../core/_layer.ts";
-import {
-  type Address,
-  checkAddress,
-  formatAddress,
-  toAddress,
-} from "../core/address.ts";
-import { Data } from "../core/data.ts";
+import { type Address, checkAddress, formatAddress } from "../core/address.ts";
+import type { Data } from "../core/data.ts";
 import { Endpoint } from "../core/endpoint.ts";
 import type {
   EndpointOptions,
   WriteOptions,
 } from "../core/endpoint_options.ts";
-import { UdpPeers } from "./_udp_peers.ts";
+import { requireDeno } from "./_runtime.ts";
+import { lookUp } from "./_udp_peers.ts";
+import { UdpPort } from "./_udp_port.ts";
+import type { Membership } from "./_udp_socket.ts";
 
 /** How a UDP endpoint takes part in multicast. */
 export interface MulticastOptions {
@@ -39,25 +37,6 @@ export interface UdpEndpointOptions extends EndpointOptions {
   multicast?: MulticastOptions;
 }
 
-/** What Deno's datagram socket offers. Its own types need an unstable flag. */
-interface Socket {
-  readonly addr: Deno.Addr;
-  receive(buffer: Uint8Array): Promise<[Uint8Array, Deno.Addr]>;
-  send(bytes: Uint8Array, addr: Deno.NetAddr): Promise<number>;
-  joinMulticastV4(group: string, where: string): Promise<Membership>;
-  joinMulticastV6(group: string, where: number): Promise<Membership>;
-  ref(): void;
-  unref(): void;
-  close(): void;
-}
-
-interface Membership {
-  leave(): Promise<void>;
-  setTTL?(ttl: number): Promise<void>;
-}
-
-/** Deno's default is smaller, and cuts the largest IPv6 datagrams silently. */
-const MAX_DATAGRAM = 65_536;
 const ALL_HOSTS = "224.0.0.1";
 
 /**
@@ -89,11 +68,7 @@ export class UdpEndpoint extends Endpoint {
   readonly #multicast: MulticastOptions;
   readonly #groups = new Map<string, Membership | undefined>();
   #remote?: Address;
-  #socket?: Socket;
-  #peers = new UdpPeers();
-  #buffer?: Uint8Array;
-  #receiving?: Promise<unknown>;
-  #sending?: Promise<unknown>;
+  #port?: UdpPort;
 
   /** Makes a closed endpoint, which its first use opens. */
   constructor(options: UdpEndpointOptions = {}) {
@@ -120,7 +95,7 @@ export class UdpEndpoint extends Endpoint {
 
   /** The bound address, with the real port, while it is open. */
   get localAddress(): Address | undefined {
-    return this.#socket && toAddress(this.#socket.addr);
+    return this.#port?.address;
   }
 
   /** Sends one datagram to `remote`. */
@@ -160,7 +135,7 @@ export class UdpEndpoint extends Endpoint {
   async leaveMulticast(group: string): Promise<void> {
     const membership = this.#groups.get(group);
     this.#groups.delete(group);
-    if (this.#socket) await membership?.leave();
+    if (this.#port) await membership?.leave();
   }
 
   /** Its own address if it was given one, or else the peer's, as a URL. */
@@ -173,8 +148,15 @@ export class UdpEndpoint extends Endpoint {
 
   /** Binds the socket, and joins the groups. */
   protected async openTransport(): Promise<void> {
-    this.#socket = this.#local ? this.#bind(this.#local) : this.#bindAnywhere();
-    this.#peers = new UdpPeers();
+    requireDeno();
+    const { loopback = true } = this.#multicast;
+    let local = this.#local;
+    // A name must mean the same here as it does to those who send to it.
+    if (local && Deno.build.os === "windows") {
+      local = { ...local, hostname: await lookUp(local.hostname, 0) };
+    }
+    const options = { reuseAddress: this.#reuseAddress, loopback };
+    this.#port = new UdpPort(options, local, this.#remote);
     try {
       for (const group of this.#groups.keys()) {
         this.#groups.set(group, await this.#join(group));
@@ -194,24 +176,14 @@ export class UdpEndpoint extends Endpoint {
 
   /** Closes the socket. */
   protected async closeTransport(): Promise<void> {
-    this.#socket!.ref();
-    this.#socket!.close();
-    this.#socket = this.#buffer = undefined;
-    // The port is free only once the pending operations have rejected.
-    await Promise.allSettled([this.#receiving, this.#sending]);
+    const port = this.#port!;
+    this.#port = undefined;
+    await port.close();
   }
 
-  /** Receives into one reused buffer, so a kept datagram pins only itself. */
-  protected async receive(): Promise<Data> {
-    const socket = this.#socket!;
-    const buffer = this.#buffer ??= new Uint8Array(MAX_DATAGRAM);
-    while (true) {
-      const [bytes, addr] = await (this.#receiving = socket.receive(buffer));
-      const from = toAddress(addr);
-      if (this.#local || this.#peers.expects(from.hostname)) {
-        return new Data(bytes.slice(), { from });
-      }
-    }
+  /** Receives one datagram. */
+  protected receive(): Promise<Data> {
+    return this.#port!.receive();
   }
 
   /** Sends a write that was made while there was no `remote`. */
@@ -223,46 +195,13 @@ export class UdpEndpoint extends Endpoint {
 
   /** Sets whether a pending receive keeps the process alive. */
   protected override refTransport(wanted: boolean): void {
-    if (wanted) this.#socket!.ref();
-    else this.#socket!.unref();
-  }
-
-  #bind(address: Address): Socket {
-    const { listenDatagram } = Deno as { listenDatagram?: unknown };
-    if (typeof listenDatagram !== "function") {
-      const remedy =
-        `run with --unstable-net, or add "unstable": ["net"] to deno.json`;
-      const why = `UDP is unstable in Deno (${remedy})`;
-      throw failure(this, "open", "ENOTSUP", why);
-    }
-    const { loopback = true } = this.#multicast;
-    const reuseAddress = this.#reuseAddress;
-    return listenDatagram({
-      transport: "udp",
-      ...address,
-      reuseAddress,
-      loopback,
-    });
-  }
-
-  /** Binds a free port, for both IP versions unless the peer is IPv4. */
-  #bindAnywhere(): Socket {
-    const ipv4 = { hostname: "0.0.0.0", port: 0 };
-    if (/^[\d.]+$/.test(this.#remote?.hostname ?? "")) return this.#bind(ipv4);
-    try {
-      return this.#bind({ hostname: "::", port: 0 });
-    } catch (error) {
-      if (this.#remote?.hostname.includes(":")) throw error;
-      return this.#bind(ipv4);
-    }
+    this.#port!.keepAlive(wanted);
   }
 
   async #join(group: string): Promise<Membership> {
     const where = this.#multicast.interface;
     try {
-      return await (group.includes(":")
-        ? this.#socket!.joinMulticastV6(group, Number(where ?? 0))
-        : this.#socket!.joinMulticastV4(group, String(where ?? "0.0.0.0")));
+      return await this.#port!.socketFor(group).join(group, where);
     } catch (error) {
       const { code } = explain(this, "open", error);
       const why =
@@ -273,17 +212,8 @@ export class UdpEndpoint extends Endpoint {
   }
 
   async #sendTo({ bytes }: Data, to: Address): Promise<void> {
-    const socket = this.#socket!;
     try {
-      const family = (socket.addr as Deno.NetAddr).hostname.includes(":")
-        ? 0
-        : 4;
-      const hostname = await this.#peers.resolve(to.hostname, family);
-      await (this.#sending = socket.send(bytes, {
-        transport: "udp",
-        hostname,
-        port: to.port,
-      }));
+      await this.#port!.send(bytes, to);
     } catch (error) {
       throw explain(`udp://${formatAddress(to)}`, "write", error);
     }
