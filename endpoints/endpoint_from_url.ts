@@ -11,6 +11,8 @@ import type { Address } from "./core/address.ts";
 import type { Endpoint } from "./core/endpoint.ts";
 import type { EndpointOptions } from "./core/endpoint_options.ts";
 import { DESCRIPTOR_SCHEMES } from "./descriptors/_schemes.ts";
+import { REMOTE_SCHEMES } from "./remote/_schemes.ts";
+import type { WebSocketSettings } from "./remote/web_socket_options.ts";
 import { SERIAL_SCHEMES } from "./serial/_schemes.ts";
 import { SOCKET_SCHEMES } from "./sockets/_schemes.ts";
 
@@ -30,6 +32,7 @@ const SCHEMES: Schemes = {
   ...SOCKET_SCHEMES,
   ...SERIAL_SCHEMES,
   ...DESCRIPTOR_SCHEMES,
+  ...REMOTE_SCHEMES,
 };
 
 /**
@@ -44,6 +47,7 @@ const SCHEMES: Schemes = {
  * | `tty:///dev/ttyUSB0?baudRate=115200` | a serial port |
  * | `fifo:///path?mode=write` | a FIFO, for reading by default |
  * | `mq:///name?create` | a POSIX message queue |
+ * | `ws://host:port/path`, `wss://host/path` | a WebSocket, whose server gets the query |
  *
  * @throws {EndpointError} `EINVAL` if the URL is malformed, or has a scheme, an
  * option or a value that is not known.
@@ -57,6 +61,15 @@ const SCHEMES: Schemes = {
  * assertEquals([endpoint.type, endpoint.state], ["tcp", "closed"]);
  * ```
  */
+export function endpointFromUrl(
+  url: string | URL,
+  options?: EndpointOptions,
+): Endpoint & { readonly localAddress?: Address };
+/** The same with a WebSocket's options, which its URL cannot hold. */
+export function endpointFromUrl(
+  url: string | URL,
+  options: EndpointOptions & WebSocketSettings,
+): Endpoint & { readonly localAddress?: Address };
 export function endpointFromUrl(
   url: string | URL,
   options: EndpointOptions = {},

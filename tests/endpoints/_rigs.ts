@@ -18,6 +18,7 @@ import {
 } from "@patchbay/core/endpoints";
 import { lacks, tempDir, WINDOWS, WINE } from "../_support.ts";
 import { plugIn } from "./_virtual_port.ts";
+import { REMOTE_TRANSPORTS } from "./remote/_rigs.ts";
 import { LOOPBACK, NOT_LINUX, tlsIdentity } from "./_support.ts";
 
 /** Which way a test sends, for the transports that go only one way. */
@@ -193,6 +194,7 @@ export const TRANSPORTS: Record<string, Transport> = {
       };
     },
   },
+  ...REMOTE_TRANSPORTS,
   "framed tcp": framed(tcp),
   "framed tty": framed(tty),
 };

@@ -13,6 +13,7 @@ import {
   EndpointError,
 } from "@patchbay/core/endpoints";
 import { rig, TRANSPORTS } from "../_rigs.ts";
+import { CANNOT_KEEP } from "../remote/_rigs.ts";
 import { until } from "../../_support.ts";
 import {
   assertFails,
@@ -43,7 +44,7 @@ async function fill(endpoint: Endpoint) {
 
 for (const [name, transport] of Object.entries(TRANSPORTS)) {
   const test = (title: string, body: () => Promise<void>, applies = true) => {
-    if (applies) {
+    if (applies && !CANNOT_KEEP[name]?.[title]) {
       Deno.test(`${name}: ${title}`, { ignore: transport.ignore }, body);
     }
   };
