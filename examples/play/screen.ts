@@ -4,19 +4,25 @@ const ENTER = "\x1b[?1049h\x1b[?25l"; // The alternate screen, with no cursor.
 const LEAVE = "\x1b[0m\x1b[?25h\x1b[?1049l";
 const HOME = "\x1b[H";
 const ERASE = "\x1b[2J";
+const ERASE_LINE = "\x1b[K";
 const BACKDROP = 32;
 
 /** The terminal as a display. Disposal restores it and leaves the last picture. */
 export class Screen implements Disposable {
   #shown?: Pixbuf;
+  #caption = "";
 
   constructor() {
     write(ENTER);
   }
 
-  show(pixbuf: Pixbuf): void {
+  show(pixbuf: Pixbuf, caption: string = this.#caption): void {
+    const resized = this.#shown &&
+      this.#shown.width / this.#shown.height !== pixbuf.width / pixbuf.height;
     this.#shown = pixbuf;
-    write(HOME + halfBlocks(fitted(pixbuf)));
+    this.#caption = caption;
+    const line = caption.slice(0, windowSize().columns - 1) + ERASE_LINE;
+    write((resized ? ERASE : "") + HOME + halfBlocks(fitted(pixbuf)) + line);
   }
 
   /** For a window that has changed its size. */
@@ -34,12 +40,17 @@ export class Screen implements Disposable {
   }
 }
 
-/** Scales to the window, less a line for the cursor. A cell is two pixels. */
-function fitted(pixbuf: Pixbuf): Pixbuf {
+function windowSize(): { columns: number; rows: number } {
   const size = Deno.stdout.isTerminal() ? Deno.consoleSize() : undefined;
+  return { columns: size?.columns || 80, rows: size?.rows || 24 };
+}
+
+/** Scales to the window, less a line for the caption. A cell is two pixels. */
+function fitted(pixbuf: Pixbuf): Pixbuf {
+  const { columns, rows } = windowSize();
   const factor = Math.min(
-    (size?.columns || 80) / pixbuf.width,
-    ((size?.rows || 24) - 1) * 2 / pixbuf.height,
+    columns / pixbuf.width,
+    (rows - 1) * 2 / pixbuf.height,
   );
   const side = (length: number) => Math.max(Math.round(length * factor), 1);
   const filter = factor > 1 ? "nearest" : "smooth";

@@ -1,4 +1,8 @@
-import { allocating, passOver } from "../formats/common/pixbuf_error.ts";
+import {
+  allocating,
+  isDamage,
+  passOver,
+} from "../formats/common/pixbuf_error.ts";
 import type {
   Output,
   PixbufFormatFrame,
@@ -77,7 +81,7 @@ export class Compositor {
       if (replacement instanceof Pixbuf) this.#adopt(replacement);
     } catch (error) {
       // A frame draws as much as it can before it throws.
-      if (index === 0 && !this.#pixels.some(Boolean)) throw error;
+      if (!isDamage(error) || index === 0 && isBlank(this.#pixels)) throw error;
       passOver(store, error);
     }
     this.#index = index;
@@ -127,4 +131,9 @@ export class Compositor {
       visit(start, start + width, row * width);
     }
   }
+}
+
+function isBlank(pixels: Int32Array): boolean {
+  for (let i = 0; i < pixels.length; i++) if (pixels[i] !== 0) return false;
+  return true;
 }

@@ -29,6 +29,8 @@ export class FrameStore implements PixbufFormatOutput, Reel {
   width = 0;
   height = 0;
   plays = 1;
+  /** False as long as that option can have made no difference to the parser. */
+  askedLenient = false;
   arrival?: Arrival;
   readonly #arrival = { expectsFrames: true, onChanged: new Signal() };
   readonly format: string;
@@ -57,6 +59,7 @@ export class FrameStore implements PixbufFormatOutput, Reel {
   }
 
   get lenient(): boolean {
+    this.askedLenient = true;
     return this.#settings.lenient;
   }
 

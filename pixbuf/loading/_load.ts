@@ -2,7 +2,9 @@ import { ignore, onAbort } from "../../_internal/abort.ts";
 import { builtin } from "../../_internal/builtin.ts";
 import { Signal } from "../../signals/mod.ts";
 import {
+  advised,
   corrupt,
+  isDamage,
   isOutOfMemory,
   loadError,
   outOfMemory,
@@ -162,9 +164,31 @@ export class Load implements Disposable {
       steps.throw(error);
       throw error;
     } catch (error) {
-      if (store.count === 0) throw error;
-      passOver(store, error);
+      if (store.count > 0) {
+        passOver(store, error);
+        return true;
+      }
+      const inDoubt = isDamage(error) && store.askedLenient && !store.lenient;
+      throw inDoubt ? advised(error, this.#lenientFindsFrame(format)) : error;
+    }
+  }
+
+  /** Parses again what has arrived. Where that is too little, it may yet. */
+  #lenientFindsFrame(format: PixbufFormat): boolean {
+    const input = this.#input;
+    const { position } = input;
+    const store = new FrameStore(format.name, input, {
+      ...this.#settings,
+      lenient: true,
+    });
+    try {
+      input.position = 0;
+      this.#parseOn({ format, store, steps: format.parse(input, store) });
       return true;
+    } catch {
+      return false;
+    } finally {
+      input.position = position;
     }
   }
 

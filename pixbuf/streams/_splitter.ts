@@ -9,7 +9,7 @@ import { tagOf } from "../../_internal/bytes.ts";
 import { BMP } from "../formats/bmp/_bmp.ts";
 import { PixbufError } from "../formats/common/pixbuf_error.ts";
 import type { PixbufFormat } from "../formats/common/pixbuf_format.ts";
-import { GIF } from "../formats/gif/_gif.ts";
+import { colorTableSize, GIF } from "../formats/gif/_gif.ts";
 import { metadataEnd, swallowedStart } from "../formats/jpeg/_boundaries.ts";
 import { JPEG } from "../formats/jpeg/_jpeg.ts";
 import { PNG } from "../formats/png/_png.ts";
@@ -20,19 +20,23 @@ import { Load, loadBytes } from "../loading/_load.ts";
 import type { PixbufLoadOptions } from "../loading/pixbuf_load_options.ts";
 import type { StreamWindow } from "./_window.ts";
 
-/**
- * Where an image's first bytes come again inside it, it has been cut short.
- * `length` takes in the picture's size, which all frames of a camera share.
- * Formats that carry other files as metadata count only a repeat in the pixels.
- */
-const REPEATS = new Map<PixbufFormat, { length?: number; onlyInPixels?: true }>(
-  [
-    [GIF, { length: 10, onlyInPixels: true }],
-    [PNG, { length: 24, onlyInPixels: true }],
-    [BMP, { length: 26 }],
-    [WEBP, {}],
-  ],
-);
+/** Where an image's first bytes come again inside it, it has been cut short. */
+interface RepeatRule {
+  /** Enough to hold the size, which a camera's frames share. Or else the magic. */
+  length?: number;
+  /** From this offset on, what is not pixels may hold another file. */
+  metadataStart?(file: Uint8Array): number;
+}
+
+const REPEATS = new Map<PixbufFormat, RepeatRule>([
+  [GIF, {
+    length: 10,
+    metadataStart: (file) => 13 + colorTableSize(file[10]!),
+  }],
+  [PNG, { length: 24, metadataStart: () => 0 }],
+  [BMP, { length: 26 }],
+  [WEBP, {}],
+]);
 /** The input is held back for a possible repeat once it has this many bytes. */
 const LIKELY_REPEAT = 4;
 /** A parser copies what it is given, so it gets a little at first. */
@@ -64,21 +68,17 @@ export async function* splitImages(
   let parsed = 0;
   for (let format; (format = await seek(window));) {
     const { start } = window;
-    const attempt = await loadAt(window, format, options);
-    const { result, end } = attempt;
-    let { sound } = attempt;
-    const fault = result instanceof PixbufError
-      ? result
-      : end > claimed
-      ? faultOf(() => options.check(result))
-      : undefined;
-    if (fault) {
-      sound = false;
-      if (start >= claimed) options.onError(fault);
-    } else if (end > claimed) yield result as FrameStore;
+    const { result, end, sound } = await loadAt(window, format, options);
+    let fault;
+    if (result instanceof PixbufError) fault = result;
+    else if (end > claimed) {
+      fault = faultOf(() => options.check(result));
+      if (!fault) yield result;
+    }
+    if (fault && start >= claimed) options.onError(fault);
 
     parsed += end - start;
-    if (sound || parsed > MAX_PASSES * end + 2 ** 20) {
+    if (sound && !fault || parsed > MAX_PASSES * end + 2 ** 20) {
       // An image that lost only a few bytes has taken part of the next magic.
       const overlap = REPEATS.has(format) ? repeatOf(window, format).length : 0;
       window.start = Math.max(end - overlap, start + 1);
@@ -138,20 +138,21 @@ async function loadAt(
 ): Promise<Attempt> {
   const { start } = window;
   using load = new Load(options);
-  let result = await feed(load, window, format).catch(asFault);
-  let end = start + load.position;
-  const cut = format === JPEG && !(result instanceof PixbufError)
-    ? swallowedStart(window.subarray(start, end))
-    : undefined;
-  if (cut !== undefined) {
-    end = start + cut;
-    result = await loadBytes(window.subarray(start, end), options).catch(
-      asFault,
-    );
+  const result = await feed(load, window, format).catch(asFault);
+  const end = start + load.position;
+  if (result instanceof PixbufError) return { result, end, sound: false };
+  const file = window.subarray(start, end);
+  const cut = format === JPEG && swallowedStart(file);
+  if (!cut) {
+    // Under lenient, a parser may have gone on past a cut.
+    return {
+      result,
+      end,
+      sound: !options.lenient || result.warnings.length === 0,
+    };
   }
-  const sound = cut === undefined && !(result instanceof PixbufError) &&
-    !(result.lenient && result.warnings.length > 0);
-  return { result, end, sound };
+  const part = await loadBytes(file.subarray(0, cut), options).catch(asFault);
+  return { result: part, end: start + cut, sound: false };
 }
 
 /** Writes to a load up to the end of its image, a repeat, or the stream's end. */
@@ -182,11 +183,13 @@ async function feed(
     }
     const starved = to <= fed && !repeats;
     if (to > fed) await load.write(window.subarray(fed, fed = to));
-    if (
-      repeats && (!rule!.onlyInPixels || load.inPixels) ||
-      starved && window.ended
-    ) break;
-    if (repeats) searched++;
+    if (repeats) {
+      const metadataStart = rule!.metadataStart?.(window.subarray(start)) ??
+        Infinity;
+      if (load.inPixels || searched - start < metadataStart) break;
+      searched++;
+    }
+    if (starved && window.ended) break;
     if (starved) await window.extend();
   }
   return await load.close();

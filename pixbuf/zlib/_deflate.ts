@@ -29,6 +29,14 @@ export function deflateInJs(data: Uint8Array): Uint8Array {
   const writer = new BlockWriter();
   const view = viewOf(data);
   const lastSeen = new Float64Array(1 << HASH_BITS).fill(-Infinity);
+  /** Notes the bytes at an offset, and says how far back such ones last were. */
+  const distanceToAlike = (at: number): number => {
+    if (at + MIN_MATCH > data.length) return Infinity;
+    const hash = Math.imul(view.getInt32(at), 0x9e3779b1) >>> 32 - HASH_BITS;
+    const distance = at - lastSeen[hash]!;
+    lastSeen[hash] = at;
+    return distance;
+  };
   /** A literal, or a match's distance times 512 plus its length. */
   const tokens = new Int32Array(BLOCK_TOKENS);
   let at = 0;
@@ -37,13 +45,8 @@ export function deflateInJs(data: Uint8Array): Uint8Array {
     let count = 0;
     while (at < data.length && count < BLOCK_TOKENS) {
       const most = Math.min(MAX_MATCH, data.length - at);
-      let length = 0, distance = Infinity;
-      if (most >= MIN_MATCH) {
-        const hash = Math.imul(view.getInt32(at), 0x9e3779b1) >>>
-          32 - HASH_BITS;
-        distance = at - lastSeen[hash]!;
-        lastSeen[hash] = at;
-      }
+      const distance = distanceToAlike(at);
+      let length = 0;
       if (distance <= WINDOW) {
         while (
           length < most && data[at + length] === data[at + length - distance]
@@ -51,6 +54,8 @@ export function deflateInJs(data: Uint8Array): Uint8Array {
       }
       tokens[count++] = length < MIN_MATCH ? data[at]! : distance << 9 | length;
       at += length < MIN_MATCH ? 1 : length;
+      // A run goes on most cheaply from the byte before.
+      if (length === MAX_MATCH) distanceToAlike(at - 1);
     }
     writer.block(tokens.subarray(0, count), at === data.length);
   } while (at < data.length);

@@ -86,21 +86,53 @@ async function compareBareLoad({ name, bytes }: BenchFile): Promise<void> {
   }, TIMES);
 }
 
+/** Runs a script in a process of its own, and returns what it prints. */
+async function measureMemory(name: string, ...args: string[]): Promise<string> {
+  const script = join(import.meta.dirname!, "pixbuf", name);
+  const flags = ["-R", "--allow-net=127.0.0.1", "--v8-flags=--expose-gc"];
+  const { code, stdout, stderr } = await new Program(
+    Deno.execPath(),
+    denoRunArgs(...flags, script, ...args),
+  ).done;
+  if (code !== 0) throw new Error(stderr);
+  return stdout.trimEnd();
+}
+
+/** A camera's frames, cut from the photograph. */
+async function reportCamera({ bytes }: BenchFile): Promise<void> {
+  const frame: Uint8Array = await sharp(bytes).resize(160, 120).jpeg()
+    .toBuffer();
+  const burst = Array<Uint8Array>(200).fill(frame);
+  await compare("200 JPEG frames of 160x120, decoded", {
+    "allFromStream": timed(async () => {
+      const stream = ReadableStream.from([Buffer.concat(burst)]);
+      for await (const image of PixbufAnimation.allFromStream(stream)) {
+        image.staticImage;
+      }
+    }),
+    "fromBytes, already cut apart": timed(async () => {
+      for (const file of burst) await decode(file);
+    }),
+  }, TIMES);
+  using folder = tempDir();
+  const path = join(folder.path, "frame.jpeg");
+  await Deno.writeFile(path, frame);
+  for (const viewer of ["every frame", "latest, slow viewer"]) {
+    console.log(`\nMemory over 10,000 frames by TCP: ${viewer}`);
+    console.log(await measureMemory("camera_memory.ts", path, viewer));
+  }
+}
+
 async function reportMemory({ name, bytes }: BenchFile): Promise<void> {
   using folder = tempDir();
   const path = join(folder.path, "played.gif");
-  const script = join(import.meta.dirname!, "pixbuf", "memory.ts");
   const { width, height } = await PixbufAnimation.fromBytes(bytes);
   const canvas = width * height * 4;
   console.log(`\nHeld while playing ${name} (a canvas is ${format(canvas)} B)`);
   for (const times of [1, 10]) {
     const file = repeatedGif(bytes, times);
     await Deno.writeFile(path, file.stream());
-    const args = denoRunArgs("-R", "--v8-flags=--expose-gc", script, path);
-    const { code, stdout, stderr } = await new Program(Deno.execPath(), args)
-      .done;
-    if (code !== 0) throw new Error(stderr);
-    const held = parseInt(stdout);
+    const held = parseInt(await measureMemory("memory.ts", path));
     const canvases = ((held - file.size) / canvas).toFixed(1);
     console.log(
       `  ${times}x the frames: ${format(held)} B, which is the file (${
@@ -122,3 +154,4 @@ for (const file of [files.jpeg, files.lossyWebp, files.losslessWebp]) {
 for (const file of Object.values(files)) await comparePieces(file);
 await compareBareLoad(files.photoGif);
 await reportMemory(files.longGif);
+await reportCamera(files.jpeg);

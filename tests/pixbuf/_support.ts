@@ -64,3 +64,10 @@ export async function assertRefused(
 export function checksum({ data }: Pixbuf): number {
   return crc32(new Uint8Array(data.buffer, data.byteOffset, data.length));
 }
+
+/** The reds of each frame under `lenient`, and the warnings after decoding. */
+export async function leniently(file: Uint8Array) {
+  const animation = await PixbufAnimation.fromBytes(file, { lenient: true });
+  const frames = Array.from(animation.frames(), ({ pixbuf }) => reds(pixbuf));
+  return { frames, warnings: animation.warnings };
+}

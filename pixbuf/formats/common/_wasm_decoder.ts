@@ -34,7 +34,7 @@ export async function compileCodec(
     );
   } catch (cause) {
     throw new Error(
-      `Cannot load the codec "${url}" (if your bundler does not copy assets, copy this file there from its @jsquash package)`,
+      `Cannot load the codec "${url}" (copy that file from its @jsquash package, or for Vite put "@patchbay/core" in optimizeDeps.exclude)`,
       { cause },
     );
   }

@@ -101,14 +101,18 @@ export function passOver(
   error: unknown,
 ): void {
   if (!isDamage(error)) throw error;
+  if (!output.lenient) throw advised(error, true);
+  output.warn(error.message.replace(/^Cannot load [^:]*: /, ""));
+}
+
+/** Changes the error itself, since a format may throw one of its own class. */
+export function advised(
+  error: PixbufError,
+  lenientHelps: boolean,
+): PixbufError {
   const { message, stack } = error;
-  if (output.lenient) {
-    return output.warn(message.replace(/^Cannot load [^:]*: /, ""));
-  }
-  if (!message.endsWith(LENIENT_ADVICE)) {
-    // A format may have thrown an error of its own class, which has to stay.
-    error.message += LENIENT_ADVICE;
-    error.stack = stack?.replace(message, () => error.message);
-  }
-  throw error;
+  error.message = message.replace(LENIENT_ADVICE, "") +
+    (lenientHelps ? LENIENT_ADVICE : "");
+  error.stack = stack?.replace(message, () => error.message);
+  return error;
 }

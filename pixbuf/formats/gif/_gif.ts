@@ -96,13 +96,17 @@ class LogicalScreen {
   }
 }
 
+export function colorTableSize(flags: number): number {
+  return flags & COLOR_TABLE_FLAG ? 3 * (2 << (flags & 7)) : 0;
+}
+
 function* readColorTable(
   input: Input,
   flags: number,
 ): Generator<void, Span | undefined> {
   if (!(flags & COLOR_TABLE_FLAG)) return undefined;
   const start = input.position;
-  yield* input.skip(3 * (2 << (flags & 7)));
+  yield* input.skip(colorTableSize(flags));
   return { start, end: input.position };
 }
 

@@ -1,15 +1,6 @@
 /** Prints the bytes that are held while a file plays once through. */
 import { PixbufAnimation } from "@patchbay/core/pixbuf";
-
-async function heldBytes(): Promise<number> {
-  // Array buffers are freed after the collection that finds them dead.
-  for (let i = 0; i < 3; i++) {
-    (globalThis as unknown as { gc(): void }).gc();
-    await new Promise((resolve) => setTimeout(resolve, 10));
-  }
-  const { heapUsed, external } = Deno.memoryUsage();
-  return heapUsed + external;
-}
+import { heldBytes } from "./_held.ts";
 
 async function play(path: string): Promise<unknown> {
   const iter = (await PixbufAnimation.fromFile(path)).iter(0);

@@ -1,12 +1,13 @@
 /**
  * Mutates image files, and checks that each gives frames or a PixbufError, the
- * same whole as in pieces. For a long run, on the samples and any other files:
+ * same whole as in pieces, and with a warning if only `lenient` shows it. For a
+ * long run, on the samples and any other files:
  *
  *     deno run -A --import-map tests/offline/import_map.json tests/pixbuf/formats/fuzz.ts COUNT [FILE...]
  *
  * @module
  */
-import { assertEquals } from "@std/assert";
+import { assert, assertEquals } from "@std/assert";
 import { crc32 } from "node:zlib";
 import { PixbufError, PixbufLoader } from "@patchbay/core/pixbuf";
 import { seeded } from "../../_support.ts";
@@ -14,17 +15,30 @@ import { SAMPLES } from "./_samples.ts";
 import { checksum } from "../_support.ts";
 
 const LIMITS = { maxPixels: 1 << 20, maxFrames: 200 };
+const WARNED = " with a warning";
 const EDGES = [0, 1, 2, 0x7f, 0x80, 0xfe, 0xff];
 
 /** Runs one case, and returns "frames" or the error's code. */
-export async function fuzz(file: Uint8Array, seed: number): Promise<string> {
+export async function fuzz(
+  file: Uint8Array,
+  seed: number,
+  lenient = false,
+): Promise<string> {
   const random = seeded(Math.imul(seed, 0x9e3779b1));
   let mutant = file;
   for (let i = random(4); i >= 0; i--) mutant = mutate(mutant, random);
   if (mutant[1] === 0x50 && random(8) > 0) repairCrcs(mutant);
-  const whole = await outcome(mutant, Infinity);
+  const whole = await outcome(mutant, Infinity, lenient);
   const piece = 1 + random(Math.max(mutant.length >> 2, 1));
-  assertEquals(await outcome(mutant, piece), whole, `seed ${seed}`);
+  assertEquals(await outcome(mutant, piece, lenient), whole, `seed ${seed}`);
+  if (lenient && !whole.endsWith(WARNED)) {
+    const strict = await outcome(mutant, Infinity, false);
+    const refused = (result: string) => !result.startsWith("frames");
+    assert(
+      strict === whole || refused(strict) && refused(whole),
+      `seed ${seed}`,
+    );
+  }
   return whole.split(" ")[0]!;
 }
 
@@ -59,15 +73,27 @@ function repairCrcs(file: Uint8Array): void {
   }
 }
 
-async function outcome(file: Uint8Array, piece: number): Promise<string> {
-  const loader = new PixbufLoader(LIMITS);
+async function outcome(
+  file: Uint8Array,
+  piece: number,
+  lenient: boolean,
+): Promise<string> {
+  const loader = new PixbufLoader({ ...LIMITS, lenient });
   try {
     for (let at = 0; at < file.length; at += piece) {
       await loader.write(file.subarray(at, at + piece));
       drawPartial(loader);
     }
-    const frames = (await loader.close()).frames();
-    return `frames ${Array.from(frames, ({ pixbuf }) => checksum(pixbuf))}`;
+    const animation = await loader.close();
+    const sums = Array.from(
+      animation.frames(),
+      ({ pixbuf }) => checksum(pixbuf),
+    );
+    assert(
+      animation.width * animation.height <= LIMITS.maxPixels &&
+        sums.length <= LIMITS.maxFrames,
+    );
+    return `frames ${sums}${animation.warnings.length > 0 ? WARNED : ""}`;
   } catch (error) {
     if (error instanceof PixbufError) return error.code;
     throw error;
@@ -89,7 +115,11 @@ if (import.meta.main) {
   let [slowestMs, peakBytes] = [0, 0];
   for (let seed = 0; seed < Number(count); seed++) {
     const start = performance.now();
-    const result = await fuzz(files[seed % files.length]!, seed);
+    const result = await fuzz(
+      files[seed % files.length]!,
+      seed,
+      Math.floor(seed / files.length) % 2 === 1,
+    );
     outcomes[result] = (outcomes[result] ?? 0) + 1;
     slowestMs = Math.max(slowestMs, performance.now() - start);
     if (seed % 100 > 0) continue;
