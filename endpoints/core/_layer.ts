@@ -86,6 +86,7 @@ export interface Layer {
 /** What the core does for the library's own subclasses of `Endpoint`. */
 export interface Services extends Pick<Layer, "endWrite"> {
   readonly highWaterMark: number;
+  readonly onError: Signal<[Error]>;
   readonly inbox: Pick<Inbox, "streaming" | "idle" | "hold">;
   /**
    * Empties the input queues beneath `receive()`, for `discardInput()`. Without
