@@ -2,7 +2,6 @@
 // Joins the keyboard and the screen to a serial port.
 import { parseArgs } from "node:util";
 import {
-  FdEndpoint,
   listPorts,
   TtyEndpoint,
   type TtyEndpointOptions,
@@ -50,24 +49,25 @@ async function printPorts(): Promise<void> {
 }
 
 async function show(port: TtyEndpoint, raw: boolean): Promise<void> {
-  await using screen = new FdEndpoint({ fd: 1 });
-  const decoder = new TextDecoder();
+  const screen = Deno.stdout.writable.getWriter();
+  const [decoder, encoder] = [new TextDecoder(), new TextEncoder()];
+  const tamed = (bytes: Uint8Array) =>
+    encoder.encode(printable(decoder.decode(bytes, { stream: true })));
   for await (const { bytes } of port) {
-    await screen.write(
-      raw ? bytes : printable(decoder.decode(bytes, { stream: true })),
-    );
+    await screen.write(raw ? bytes : tamed(bytes));
   }
 }
 
 /** Resolves at the key that quits. */
 async function type(
-  keyboard: FdEndpoint,
   port: TtyEndpoint,
   ending: string,
 ): Promise<void> {
   // Keys are not awaited, so that quitting works while the line is stalled.
   const warn = (error: Error) => console.error(error.message);
-  for await (const { bytes } of keyboard) {
+  for await (
+    const bytes of Deno.stdin.readable.values({ preventCancel: true })
+  ) {
     for (const key of bytes) {
       if (key === QUIT_KEY) return;
       if (key === BREAK_KEY) port.sendBreak().catch(warn);
@@ -109,7 +109,6 @@ async function main(): Promise<void> {
     flowControl: values.flow,
     reconnect: values.reconnect,
   } as TtyEndpointOptions);
-  await using keyboard = new FdEndpoint({ fd: 0 });
   const { promise: finished, resolve: quit, reject: fail } = Promise
     .withResolvers<void>();
   const interactive = Deno.stdin.isTerminal();
@@ -121,19 +120,24 @@ async function main(): Promise<void> {
   port.onClosed.connect((reason) => {
     if (reason && values.reconnect) console.error(reason.message);
   });
-  Deno.addSignalListener("SIGINT", quit);
-  Deno.addSignalListener("SIGTERM", quit);
+  // Windows has no SIGTERM, and gives SIGBREAK for Ctrl-Break.
+  const other = Deno.build.os === "windows" ? "SIGBREAK" : "SIGTERM";
+  for (const name of ["SIGINT", "SIGHUP", other] as const) {
+    Deno.addSignalListener(name, quit);
+  }
   await port.open();
 
   show(port, values.raw || !Deno.stdout.isTerminal()).catch(fail);
-  if (interactive) type(keyboard, port, ending).then(quit, fail);
-  else keyboard.readable.pipeTo(port.writable).catch(fail);
+  if (interactive) type(port, ending).then(quit, fail);
+  else Deno.stdin.readable.pipeTo(port.writable).catch(fail);
   await finished;
 }
 
-await main().catch((error) => {
+const failed = await main().catch((error) => {
   console.error(
     (error instanceof SuppressedError ? error.suppressed : error).message,
   );
-  Deno.exit(1);
+  return true;
 });
+// A read of the keyboard may be waiting. Deno restores its mode on exit.
+Deno.exit(failed ? 1 : 0);

@@ -30,22 +30,25 @@ export const ALL_BYTES = Uint8Array.from({ length: 256 }, (_, byte) => byte);
 
 type Body = () => void | Promise<void>;
 
-/** `Deno.test` with leak checks, on Linux with `stty` to read settings back. */
-export function test(
-  name: string,
-  ...rest: [Body] | [{ ignore: boolean }, Body]
-): void {
-  const [{ ignore }, fn] = rest.length === 2
-    ? rest
-    : [{ ignore: false }, ...rest];
-  Deno.test({
-    name,
-    fn,
-    ignore: ignore || Deno.build.os !== "linux" || lacks("stty"),
-    sanitizeOps: true,
-    sanitizeResources: true,
-  });
+/** `Deno.test` with leak checks, on these systems, with `stty` to read settings. */
+function testOn(...systems: string[]) {
+  return (name: string, ...rest: [Body] | [{ ignore: boolean }, Body]) => {
+    const [{ ignore }, fn] = rest.length === 2
+      ? rest
+      : [{ ignore: false }, ...rest];
+    Deno.test({
+      name,
+      fn,
+      ignore: ignore || !systems.includes(Deno.build.os) || lacks("stty"),
+      sanitizeOps: true,
+      sanitizeResources: true,
+    });
+  };
 }
+
+/** For a test that needs what only Linux has, such as /proc or GNU's `stty`. */
+export const test = testOn("linux");
+export const posixTest = testOn("linux", "darwin");
 
 /** An open port on a new pty, and the device's side of it. */
 export async function connect(options?: Partial<TtyEndpointOptions>) {
@@ -108,7 +111,7 @@ export function python(source: string, ...args: string[]): Program {
 /** The terminal's settings, in the words of `stty`. */
 export async function stty(path: string, ...args: string[]): Promise<string> {
   const { code, stdout, stderr } = await new Program("stty", [
-    "-F",
+    Deno.build.os === "darwin" ? "-f" : "-F",
     path,
     ...args,
   ]).done;
