@@ -1,4 +1,5 @@
 import { checkBooleans, checkInteger } from "../../_internal/checks.ts";
+import { checkOptionNames } from "../../_internal/options.ts";
 import type {
   CloseOptions,
   EndpointOptions,
@@ -15,15 +16,17 @@ export interface FdEndpointOptions extends EndpointOptions {
   /** An open descriptor of this process. */
   fd: number;
   /**
-   * Whether closing the endpoint closes `fd`, for good. True by default, except
-   * for standard input, output and error.
+   * Whether closing the endpoint closes `fd`, for good.
+   *
+   * @default {true} except for standard input, output and error
    */
   closeFd?: boolean;
 }
 
 /**
  * A byte stream on a descriptor that is already open: a pipe, a socket, a
- * device or a file. Linux only; it needs `--allow-ffi`.
+ * device or a file. It runs on Linux and macOS, and needs
+ * `--allow-ffi`.
  *
  * @example Write to standard output
  * ```ts
@@ -49,13 +52,22 @@ export class FdEndpoint extends DescriptorEndpoint {
   /** Why `fd` must be left alone: the number may by now be another file's. */
   #spent?: string;
 
-  /** Makes a closed endpoint, which its first use opens. */
+  /**
+   * Makes a closed endpoint, which its first use opens.
+   *
+   * @throws {RangeError} If an option is out of range.
+   * @throws {TypeError} If an option has the wrong type, or has a wrong name and
+   * would not take effect.
+   */
   constructor(options: FdEndpointOptions) {
     super(options);
     const { fd, closeFd } = options;
     checkBooleans({ closeFd });
     this.fd = checkInteger("fd", fd, 0, 2 ** 31 - 1);
     this.#owned = closeFd ?? fd > STDERR;
+    checkOptionNames(options, { closeFd: this.#owned }, {
+      autoclose: "closeFd",
+    });
     // Without permission or a valid descriptor, it is the open that says so.
     attempt(() => this.#inspect());
   }

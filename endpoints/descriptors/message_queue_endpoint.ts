@@ -3,6 +3,7 @@ import {
   checkChoice,
   checkInteger,
 } from "../../_internal/checks.ts";
+import { checkOptionNames } from "../../_internal/options.ts";
 import { onBehalfOf } from "../core/_failure.ts";
 import { Data } from "../core/data.ts";
 import type {
@@ -19,19 +20,50 @@ import * as os from "../os/_os.ts";
 
 const NO_QUEUE = "no such message queue";
 
+/** The names of C, Node's posix-mq and Python's posix_ipc. */
+const ALIASES = {
+  maxmsg: "maxMessages",
+  maxmsgs: "maxMessages",
+  mq_maxmsg: "maxMessages",
+  max_messages: "maxMessages",
+  msgsize: "maxMessageSize",
+  mq_msgsize: "maxMessageSize",
+  max_message_size: "maxMessageSize",
+};
+
 /** Options for {@linkcode MessageQueueEndpoint}. */
 export interface MessageQueueEndpointOptions extends EndpointOptions {
   /** A slash and a name without one, such as `"/jobs"`. */
   name: string;
-  /** `"read-write"` by default, which can read its own messages. */
+  /**
+   * With `"read-write"` it can read its own messages.
+   *
+   * @default {"read-write"}
+   */
   mode?: AccessMode;
-  /** Whether to make the queue if it is absent. It stays until `unlink()`. */
+  /**
+   * Whether to make the queue if it is absent. It stays until `unlink()`.
+   *
+   * @default {false}
+   */
   create?: boolean;
-  /** The permissions of a new queue, less the umask. `0o600` by default. */
+  /**
+   * The permissions of a new queue, less the umask.
+   *
+   * @default {0o600}
+   */
   permissions?: number;
-  /** How many messages a new queue holds. Usually 10 by default. */
+  /**
+   * How many messages a new queue holds. The system may change the default.
+   *
+   * @default {10}
+   */
   maxMessages?: number;
-  /** The largest message of a new queue. Usually 8192 bytes by default. */
+  /**
+   * A new queue's largest message in bytes. The system may change the default.
+   *
+   * @default {8192}
+   */
   maxMessageSize?: number;
 }
 
@@ -66,7 +98,13 @@ export class MessageQueueEndpoint extends DescriptorEndpoint {
   declare protected handle: os.Descriptor<Data>;
   readonly #creation?: os.QueueCreation;
 
-  /** Makes a closed endpoint, which its first use opens. */
+  /**
+   * Makes a closed endpoint, which its first use opens.
+   *
+   * @throws {RangeError} If an option is out of range.
+   * @throws {TypeError} If an option has the wrong type, or has a wrong name and
+   * would not take effect.
+   */
   constructor(options: MessageQueueEndpointOptions) {
     super(options);
     const { name, mode = "read-write", create, permissions = 0o600 } = options;
@@ -77,10 +115,16 @@ export class MessageQueueEndpoint extends DescriptorEndpoint {
     checkInteger("permissions", permissions, 0, 0o777);
     checkInteger("maxMessages", maxMessages ?? 1, 1, os.MAX_MESSAGES);
     checkInteger("maxMessageSize", maxMessageSize ?? 1, 1, os.MAX_MESSAGE_SIZE);
-    if (create) this.#creation = { permissions, maxMessages, maxMessageSize };
+    const sizes = { maxMessages, maxMessageSize };
+    checkOptionNames(options, { mode, create, permissions, ...sizes }, ALIASES);
+    if (create) this.#creation = { permissions, ...sizes };
   }
 
-  /** Removes a queue's name. Whoever has the queue open can go on using it. */
+  /**
+   * Removes a queue's name. Whoever has the queue open can go on using it.
+   *
+   * @throws {EndpointError} `ENOENT` if there is no such queue.
+   */
   static unlink(name: string): void {
     const unlink = (): void => os.unlinkQueue(checkName(name));
     onBehalfOf(name, "state", () => clarify({ ENOENT: NO_QUEUE }, unlink));

@@ -12,7 +12,11 @@ export interface Pipe extends AsyncDisposable {
 }
 
 /**
- * Makes an anonymous pipe. Linux only; it needs `--allow-ffi`.
+ * Makes an anonymous pipe. It runs on Linux and macOS, and needs
+ * `--allow-ffi`.
+ *
+ * @throws {EndpointError} `EPERM` without `--allow-ffi`, and `ENOTSUP` on
+ * another system.
  *
  * @example Usage
  * ```ts

@@ -5,6 +5,7 @@ import {
   checkInteger,
   checkPath,
 } from "../../_internal/checks.ts";
+import { checkOptionNames } from "../../_internal/options.ts";
 import type { EndpointOptions } from "../core/endpoint_options.ts";
 import { clarify, hasCode, SystemError } from "../os/common/_system_error.ts";
 import type { AccessMode } from "../os/common/descriptor_types.ts";
@@ -23,9 +24,17 @@ export interface PipeEndpointOptions extends EndpointOptions {
    * reader. `"read-write"` never waits or ends, and can read its own writes.
    */
   mode: AccessMode;
-  /** Whether to make the FIFO if it is absent. It stays after closing. */
+  /**
+   * Whether to make the FIFO if it is absent. It stays after closing.
+   *
+   * @default {false}
+   */
   create?: boolean;
-  /** The permissions of a new FIFO, less the umask. `0o600` by default. */
+  /**
+   * The permissions of a new FIFO, less the umask.
+   *
+   * @default {0o600}
+   */
   permissions?: number;
 }
 
@@ -57,7 +66,13 @@ export class PipeEndpoint extends DescriptorEndpoint {
   readonly #create: boolean;
   readonly #permissions: number;
 
-  /** Makes a closed endpoint, which its first use opens. */
+  /**
+   * Makes a closed endpoint, which its first use opens.
+   *
+   * @throws {RangeError} If an option is out of range.
+   * @throws {TypeError} If an option has the wrong type, or has a wrong name and
+   * would not take effect.
+   */
   constructor(options: PipeEndpointOptions) {
     super(options);
     const { path, mode, create = false, permissions = 0o600 } = options;
@@ -66,6 +81,7 @@ export class PipeEndpoint extends DescriptorEndpoint {
     this.access = checkChoice("mode", mode, ["read", "write", "read-write"]);
     this.#create = create;
     this.#permissions = checkInteger("permissions", permissions, 0, 0o777);
+    checkOptionNames(options, { mode, create, permissions });
     if (mode === "write") this.endTransport = () => this.handle.close();
   }
 

@@ -4,6 +4,7 @@ import {
   checkChoice,
   checkInteger,
 } from "../../_internal/checks.ts";
+import { type Alias, checkOptionNames } from "../../_internal/options.ts";
 import type * as serial from "../os/common/serial_types.ts";
 
 type TtySettings = serial.TtySettings;
@@ -24,6 +25,58 @@ const SETTING_NAMES = ["baudRate", ...Object.keys(DEFAULT_SETTINGS)]
   .concat("lowLatency", "rs485") as (keyof TtySettings)[];
 
 const SIGNAL_NAMES = ["dataTerminalReady", "requestToSend", "break"];
+
+/** The names of node-serialport, pyserial and others, in lower case. */
+const ALIASES: Record<string, Alias> = {
+  baud: "baudRate",
+  baud_rate: "baudRate",
+  bytesize: "dataBits",
+  data_bits: "dataBits",
+  stop_bits: "stopBits",
+  flow_control: "flowControl",
+  hupcl: "hangUpOnClose",
+  exclusive: "lock",
+  dtr: "dataTerminalReady",
+  rts: "requestToSend",
+  low_latency: "lowLatency",
+  rs485_mode: "rs485",
+  rtsmode: (mode) => mode === "toggle" ? ["rs485", true] : undefined,
+};
+
+/** Their flags for flow control, with the nearest of our kinds. */
+const FLOW_FLAGS = {
+  rtscts: "hardware",
+  dsrdtr: "hardware",
+  xon: "software",
+  xoff: "software",
+  xany: "software",
+  xonxoff: "software",
+};
+
+/** The flags that turn the whole of a kind off by being false. */
+const FLOW_SWITCHES = ["rtscts", "xon", "xoff", "xonxoff"];
+
+/**
+ * Throws for another library's name, or a wrong case, among a port's `options`
+ * if it asks for something that the port would not have.
+ *
+ * @param others The port's options that are not settings, with their values.
+ */
+export function checkPortOptionNames(
+  options: object,
+  settings: TtySettings,
+  others: Record<string, unknown>,
+): void {
+  const aliases = { ...ALIASES };
+  for (const [flag, kind] of Object.entries(FLOW_FLAGS)) {
+    const inEffect = settings.flowControl === kind;
+    const off = inEffect && FLOW_SWITCHES.includes(flag);
+    aliases[flag] = (on) =>
+      on || off ? ["flowControl", on ? kind : "none"] : undefined;
+  }
+  const unset = { lowLatency: undefined, rs485: undefined };
+  checkOptionNames(options, { ...unset, ...settings, ...others }, aliases);
+}
 
 /** A misspelt name would otherwise change nothing, and say nothing. */
 export function checkSettingNames(changes: Partial<TtySettings>): void {
@@ -62,9 +115,16 @@ export function mergeSettings(
 
 function checkRs485(options: serial.Rs485Options): serial.Rs485Options {
   const { delayBeforeSend = 0, delayAfterSend = 0 } = options;
-  const { rtsOnSend, receiveWhileSending, terminateBus } = options;
+  const { rtsOnSend = true, receiveWhileSending, terminateBus } = options;
   checkInteger("delayBeforeSend", delayBeforeSend, 0, MAX_RS485_DELAY);
   checkInteger("delayAfterSend", delayAfterSend, 0, MAX_RS485_DELAY);
-  checkBooleans({ rtsOnSend, receiveWhileSending, terminateBus });
+  const flags = { rtsOnSend, receiveWhileSending, terminateBus };
+  checkBooleans(flags);
+  checkOptionNames(options, { ...flags, delayBeforeSend, delayAfterSend }, {
+    rts_level_for_tx: "rtsOnSend",
+    delay_before_tx: (seconds) => ["delayBeforeSend", Number(seconds) * 1000],
+    delay_before_rx: (seconds) => ["delayAfterSend", Number(seconds) * 1000],
+    loopback: "receiveWhileSending",
+  });
   return Object.freeze({ ...options });
 }

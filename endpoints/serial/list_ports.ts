@@ -4,7 +4,9 @@ import type { PortInfo } from "../os/common/serial_types.ts";
 
 /**
  * Lists the serial ports that have hardware behind them, in order of path,
- * without opening any. Linux only; it needs `--allow-ffi`.
+ * without opening any. It needs `--allow-ffi`.
+ *
+ * @throws {EndpointError} `EPERM` without `--allow-ffi`.
  *
  * @example Find FTDI adapters
  * ```ts

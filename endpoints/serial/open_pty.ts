@@ -29,7 +29,11 @@ export interface Pty extends AsyncDisposable {
 
 /**
  * Makes a pseudo-terminal, to simulate a serial device. The port may be opened
- * late, closed and opened again. Linux only; it needs `--allow-ffi`.
+ * late, closed and opened again. It runs on Linux and macOS, and needs
+ * `--allow-ffi`.
+ *
+ * @throws {EndpointError} `EPERM` without `--allow-ffi`, and `ENOTSUP` on
+ * another system.
  *
  * @example Usage
  * ```ts

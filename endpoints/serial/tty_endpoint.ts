@@ -4,12 +4,16 @@ import {
   checkDelay,
   checkPath,
 } from "../../_internal/checks.ts";
-import { explain, failure, onBehalfOf } from "../core/_failure.ts";
+import { checkOptionNames } from "../../_internal/options.ts";
+import { catchRejections } from "../../_internal/slot_failures.ts";
+import type { SignalSource } from "../../signals/mod.ts";
+import { explain, failure, onBehalfOf, report } from "../core/_failure.ts";
 import { SERVICES } from "../core/_layer.ts";
 import type { AbortOptions, CloseOptions } from "../core/endpoint_options.ts";
 import { DescriptorEndpoint } from "../descriptors/descriptor_endpoint.ts";
 import { serialSystem } from "../os/_os.ts";
 import type { SerialPort } from "../os/common/_port.ts";
+import { hasCode } from "../os/common/_system_error.ts";
 import type {
   ErrorCounts,
   InputSignals,
@@ -17,7 +21,9 @@ import type {
   QueueSizes,
   TtySettings,
 } from "../os/common/serial_types.ts";
+import { SignalWatcher } from "./_signal_watcher.ts";
 import {
+  checkPortOptionNames,
   checkSettingNames,
   checkSignals,
   DEFAULT_SETTINGS,
@@ -33,8 +39,9 @@ const BITS_PER_CHARACTER = 10;
 const MAX_DRAIN_POLL_INTERVAL = 50;
 
 /**
- * A serial port, or any other terminal, as a raw byte stream. Linux only; it
- * needs `--allow-ffi`.
+ * A serial port, or any other terminal, as a raw byte stream. It needs
+ * `--allow-ffi`. Its calls reject with an {@linkcode EndpointError}, whose `code`
+ * is `EIO` once the device is unplugged.
  *
  * @example Talk to a simulated device
  * ```ts
@@ -56,6 +63,7 @@ export class TtyEndpoint extends DescriptorEndpoint {
   readonly path: string;
   readonly #lock: boolean;
   readonly #initialLines: OutputSignals;
+  readonly #watcher: SignalWatcher;
   #settings: TtySettings;
   /**
    * @ignore
@@ -63,7 +71,13 @@ export class TtyEndpoint extends DescriptorEndpoint {
    */
   declare protected handle: SerialPort;
 
-  /** Makes a closed endpoint, which its first use opens. */
+  /**
+   * Makes a closed endpoint, which its first use opens.
+   *
+   * @throws {RangeError} If a setting is out of range.
+   * @throws {TypeError} If an option has the wrong type, or has another
+   * library's name, such as `rtscts`, and would not take effect.
+   */
   constructor(options: TtyEndpointOptions) {
     super(options);
     const { path, lock = true, dataTerminalReady, requestToSend } = options;
@@ -74,6 +88,24 @@ export class TtyEndpoint extends DescriptorEndpoint {
     this.#lock = lock;
     this.#initialLines = { dataTerminalReady, requestToSend };
     this.#settings = mergeSettings(DEFAULT_SETTINGS, options);
+    checkPortOptionNames(options, this.#settings, {
+      lock,
+      dataTerminalReady: dataTerminalReady ?? true,
+      requestToSend: requestToSend ?? true,
+    });
+    const failed = (error: unknown): void =>
+      report(this[SERVICES].onError, error);
+    const watcher = new SignalWatcher(() => this.#lookAtSignals(), failed);
+    this.#watcher = catchRejections(watcher, failed);
+  }
+
+  /**
+   * Emits CTS, DSR, DCD and RI when any of them has changed. The open port looks
+   * at them every 10 ms, and only while a slot is connected. Like any slot, that
+   * one neither opens the port nor keeps the process alive: `start()` does both.
+   */
+  get onSignalsChanged(): SignalSource<[signals: InputSignals]> {
+    return this.#watcher;
   }
 
   /** The settings. While it is open, the baud rate is the driver's own figure. */
@@ -85,6 +117,10 @@ export class TtyEndpoint extends DescriptorEndpoint {
   /**
    * Changes the settings given, at once and for later opens. If the driver
    * refuses one, none changes. Output still queued is affected: `drain()` first.
+   *
+   * @throws {EndpointError} `EINVAL` if the driver refuses a setting, and
+   * `ENOTSUP` if this system lacks it.
+   * @throws {RangeError} If a setting is unknown or out of range.
    */
   configure(changes: Partial<TtySettings>): Promise<void> {
     return Promise.try(() => {
@@ -95,12 +131,21 @@ export class TtyEndpoint extends DescriptorEndpoint {
     });
   }
 
-  /** Reads CTS, DSR, DCD and RI. */
+  /**
+   * Reads CTS, DSR, DCD and RI.
+   *
+   * @throws {EndpointError} `ENOTTY` if the port has no modem lines.
+   */
   getSignals(options?: AbortOptions): Promise<InputSignals> {
     return this.#ask((port) => port.getSignals(), options);
   }
 
-  /** Sets the lines given. DTR and RTS move at once, a break after earlier writes. */
+  /**
+   * Sets the lines given. DTR and RTS move at once, a break after earlier writes.
+   *
+   * @throws {EndpointError} `ENOTTY` if the port has no modem lines.
+   * @throws {RangeError} If a line's name is unknown.
+   */
   async setSignals(
     signals: OutputSignals,
     options?: AbortOptions,
@@ -118,6 +163,7 @@ export class TtyEndpoint extends DescriptorEndpoint {
   /** Holds the line in a break, after earlier writes and before later ones. */
   async sendBreak(options: BreakOptions = {}): Promise<void> {
     const duration = checkDelay("duration", options.duration ?? 250);
+    checkOptionNames(options, { duration });
     await this.#inTurn(async (signal) => {
       await this.#drain(signal);
       this.handle.setBreak(true);
@@ -135,6 +181,7 @@ export class TtyEndpoint extends DescriptorEndpoint {
   async discard(options: DiscardOptions = {}): Promise<void> {
     const { input = !options.output, output = !options.input } = options;
     checkBooleans({ input, output });
+    checkOptionNames(options, { input, output });
     await this.ensureOpen("state", options.signal);
     if (output) {
       this.#use((port) => port.discard("output"));
@@ -150,12 +197,22 @@ export class TtyEndpoint extends DescriptorEndpoint {
     return this.#ask((port) => port.getQueueSizes(), options);
   }
 
-  /** Reads the driver's counts of line errors and breaks. */
+  /**
+   * Reads the driver's counts of line errors and breaks.
+   *
+   * @throws {EndpointError} `ENOTTY` if the driver does not count them, and
+   * `ENOTSUP` on a system other than Linux.
+   */
   getErrorCounts(options?: AbortOptions): Promise<ErrorCounts> {
     return this.#ask((port) => port.getErrorCounts(), options);
   }
 
-  /** Waits for the output to leave the wire, and restores the earlier settings. */
+  /**
+   * Waits for the output to leave the wire, and restores the earlier settings.
+   *
+   * @throws {EndpointError} `ETIMEDOUT` if the output stalls, and `EIO` if the
+   * device is unplugged before it has left. The port is closed either way.
+   */
   override close(options?: CloseOptions): Promise<void> {
     if (!options?.force) this.#drainBeforeClosing();
     return super.close(options);
@@ -183,10 +240,18 @@ export class TtyEndpoint extends DescriptorEndpoint {
       lines: this.#initialLines,
       onLost: (reason) => this.transportLost(reason),
     });
-    // Otherwise configure() was called meanwhile, and found no port to change.
-    if (settings === this.#settings) return;
+    if (settings === this.#settings) return this.#watcher.resume();
+    // configure() was called meanwhile, and found no port to change.
     await this.handle.close();
     await this.openTransport();
+  }
+
+  /** @internal */
+  protected override closeTransport(
+    options: { force: boolean },
+  ): Promise<void> {
+    this.#watcher.pause();
+    return super.closeTransport(options);
   }
 
   get #connected(): boolean {
@@ -199,13 +264,33 @@ export class TtyEndpoint extends DescriptorEndpoint {
    */
   async #drain(signal: AbortSignal): Promise<void> {
     const port = this.handle;
-    for (let before = Infinity;;) {
-      const { output } = port.getQueueSizes();
-      if (output < before) this[SERVICES].progressed();
-      before = output;
-      if (output === 0 && await abortable(port.drain(), signal)) return;
-      const needed = output * BITS_PER_CHARACTER / port.baudRate * 1000;
-      await sleep(Math.min(needed, MAX_DRAIN_POLL_INTERVAL), signal);
+    let before = Infinity;
+    try {
+      while (true) {
+        const { output } = port.getQueueSizes();
+        if (output < before) this[SERVICES].progressed();
+        before = output;
+        if (output === 0 && await abortable(port.drain(), signal)) return;
+        const needed = output * BITS_PER_CHARACTER / port.baudRate * 1000;
+        await sleep(Math.min(needed, MAX_DRAIN_POLL_INTERVAL), signal);
+      }
+    } catch (error) {
+      // Output went with the device, which a waiting close() has to hear of.
+      if (hasCode(error, "EIO") && (before < Infinity || port.mayHoldOutput)) {
+        // The close that queued this drain may not have begun yet.
+        await Promise.resolve();
+        this.transportLost(explain(this, "write", error));
+      }
+      throw error;
+    }
+  }
+
+  #lookAtSignals(): InputSignals | undefined {
+    try {
+      return this.#connected ? this.handle.getSignals() : undefined;
+    } catch (error) {
+      if (hasCode(error, "EIO")) return undefined;
+      this[SERVICES].warn(explain(this, "state", error));
     }
   }
 

@@ -7,21 +7,37 @@ import type { TtySettings } from "../os/common/serial_types.ts";
 /** Options for {@linkcode TtyEndpoint}. */
 export interface TtyEndpointOptions
   extends EndpointOptions, Partial<TtySettings> {
-  /** The device, such as `/dev/ttyUSB0`, or a link to it. */
+  /** The device, such as `/dev/ttyUSB0`, `/dev/cu.usbmodem1` or `COM3`. */
   path: string;
   /** Bits a second: any whole number that the driver can make. */
   baudRate: number;
-  /** Takes `flock`, so that a second open fails with `EBUSY`; true by default. */
+  /**
+   * Takes `flock`, so that a second open fails with `EBUSY`.
+   *
+   * @default {true}
+   */
   lock?: boolean;
-  /** The level that DTR is given on opening. Linux raises it by default. */
+  /**
+   * The level that DTR is given on opening.
+   *
+   * @default {true}
+   */
   dataTerminalReady?: boolean;
-  /** The level that RTS is given on opening. Linux raises it by default. */
+  /**
+   * The level that RTS is given on opening.
+   *
+   * @default {true}
+   */
   requestToSend?: boolean;
 }
 
 /** Options for {@linkcode TtyEndpoint.sendBreak}. An abort ends the break. */
 export interface BreakOptions extends AbortOptions {
-  /** Its least length in milliseconds; 250 by default. */
+  /**
+   * Its least length in milliseconds.
+   *
+   * @default {250}
+   */
   duration?: number;
 }
 

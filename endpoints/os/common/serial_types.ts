@@ -8,37 +8,77 @@ export type FlowControl = "none" | "hardware" | "software";
 export interface LineSettings {
   /** Bits a second: any whole number that the driver can make. */
   baudRate: number;
-  /** Bits in a character; 8 by default. */
+  /**
+   * Bits in a character.
+   *
+   * @default {8}
+   */
   dataBits: 5 | 6 | 7 | 8;
-  /** `"none"` by default. */
+  /**
+   * The parity bit. macOS has no `"mark"` or `"space"`.
+   *
+   * @default {"none"}
+   */
   parity: Parity;
-  /** 1 by default. With five data bits, a UART sends 2 as one and a half. */
+  /**
+   * With five data bits, a UART sends 2 as one and a half.
+   *
+   * @default {1}
+   */
   stopBits: 1 | 2;
-  /** `"none"` by default. */
+  /**
+   * How each side asks the other to pause.
+   *
+   * @default {"none"}
+   */
   flowControl: FlowControl;
 }
 
 /** How the driver switches an RS-485 transceiver with RTS. */
 export interface Rs485Options {
-  /** The level of RTS while sending, and its opposite after; true by default. */
+  /**
+   * The level of RTS while sending, and its opposite after.
+   *
+   * @default {true}
+   */
   rtsOnSend?: boolean;
-  /** Milliseconds from switching to the first bit, up to 100; 0 by default. */
+  /**
+   * Milliseconds from switching to the first bit, up to 100.
+   *
+   * @default {0}
+   */
   delayBeforeSend?: number;
-  /** Milliseconds from the last bit to switching back, up to 100; 0 by default. */
+  /**
+   * Milliseconds from the last bit to switching back, up to 100.
+   *
+   * @default {0}
+   */
   delayAfterSend?: number;
-  /** Keeps the receiver on while sending. */
+  /**
+   * Keeps the receiver on while sending.
+   *
+   * @default {false}
+   */
   receiveWhileSending?: boolean;
-  /** Switches in the board's termination resistor. */
+  /**
+   * Switches in the board's termination resistor.
+   *
+   * @default {false}
+   */
   terminateBus?: boolean;
 }
 
 /** What {@linkcode TtyEndpoint.configure} can change. */
 export interface TtySettings extends LineSettings {
-  /** Asks the driver to pass input on at once. Left as it is unless given. */
+  /** Has Linux's driver pass input on at once. Left as it is unless given. */
   lowLatency?: boolean;
-  /** The driver's RS-485 mode. Left as it is unless given. */
+  /** The RS-485 mode of Linux's driver. Left as it is unless given. */
   rs485?: boolean | Rs485Options;
-  /** Lowers DTR and RTS on close, which resets some boards; true by default. */
+  /**
+   * Lowers DTR and RTS on close, which resets some boards.
+   *
+   * @default {true}
+   */
   hangUpOnClose: boolean;
 }
 

@@ -1,6 +1,6 @@
 /**
  * The numbers and names that differ between systems. Each constant has its name
- * in the headers, where `deno task test:posix` looks it up.
+ * in the headers, where `deno task test:macos` looks it up.
  */
 import { SystemError } from "../common/_system_error.ts";
 

@@ -6,6 +6,7 @@ import {
   assertSameBytes,
   noise,
   openDescriptors,
+  posixTest,
   readText,
   test,
 } from "../serial/_support.ts";
@@ -32,14 +33,17 @@ function foreign() {
   };
 }
 
-test("openPipe() carries a megabyte, and ends when the writer closes", async () => {
-  await using pipe = openPipe();
-  const bytes = noise(1 << 20);
-  const received = new Response(pipe.reader.readable).bytes();
-  pipe.writer.write(bytes);
-  await pipe.writer.close();
-  assertSameBytes(await received, bytes);
-});
+posixTest(
+  "openPipe() carries a megabyte, and ends when the writer closes",
+  async () => {
+    await using pipe = openPipe();
+    const bytes = noise(1 << 20);
+    const received = new Response(pipe.reader.readable).bytes();
+    pipe.writer.write(bytes);
+    await pipe.writer.close();
+    assertSameBytes(await received, bytes);
+  },
+);
 
 test("openPipe()'s reader sees the end of a writer that was never used", async () => {
   const before = openDescriptors();
@@ -53,11 +57,14 @@ test("openPipe()'s reader sees the end of a writer that was never used", async (
   assertEquals(openDescriptors(), before);
 });
 
-test("openPipe()'s writer fails with EPIPE once the reader has closed", async () => {
-  await using pipe = openPipe();
-  await pipe.reader.close();
-  await assertFails(() => pipe.writer.write("x"), "EPIPE", "fd ");
-});
+posixTest(
+  "openPipe()'s writer fails with EPIPE once the reader has closed",
+  async () => {
+    await using pipe = openPipe();
+    await pipe.reader.close();
+    await assertFails(() => pipe.writer.write("x"), "EPIPE", "fd ");
+  },
+);
 
 test("FdEndpoint half-closes a blocking socket, and leaves its mode alone", async () => {
   using libc = foreign();
@@ -103,38 +110,44 @@ test("FdEndpoint with closeFd: false borrows, and can be opened again", async ()
   await peer.close({ force: true });
 });
 
-test("FdEndpoint never touches a number that is not, or no longer, its own", async () => {
-  const first = openPipe();
-  await first.writer.write("x");
-  await first[Symbol.asyncDispose]();
-  const stray = new FdEndpoint({ fd: first.reader.fd });
-  await assertFails(() => stray.open(), "EBADF", "not an open descriptor");
-  await using second = openPipe();
-  await assertFails(() => first.writer.open(), "EBADF", "opened again");
-  await first[Symbol.asyncDispose]();
-  await stray.close();
-  await second.writer.write("y");
-  assertEquals(await readText(second.reader, 1), "y");
-  assertThrows(() => new FdEndpoint({ fd: -1 }), RangeError, '"fd"');
-});
+posixTest(
+  "FdEndpoint never touches a number that is not, or no longer, its own",
+  async () => {
+    const first = openPipe();
+    await first.writer.write("x");
+    await first[Symbol.asyncDispose]();
+    const stray = new FdEndpoint({ fd: first.reader.fd });
+    await assertFails(() => stray.open(), "EBADF", "not an open descriptor");
+    await using second = openPipe();
+    await assertFails(() => first.writer.open(), "EBADF", "opened again");
+    await first[Symbol.asyncDispose]();
+    await stray.close();
+    await second.writer.write("y");
+    assertEquals(await readText(second.reader, 1), "y");
+    assertThrows(() => new FdEndpoint({ fd: -1 }), RangeError, '"fd"');
+  },
+);
 
-test("FdEndpoint copies standard input to standard output, and leaves them open", async () => {
-  using folder = tempDir();
-  const path = `${folder.path}/cat.ts`;
-  const module = import.meta.resolve("@patchbay/core/endpoints");
-  Deno.writeTextFileSync(
-    path,
-    `import { FdEndpoint } from ${JSON.stringify(module)};
+posixTest(
+  "FdEndpoint copies standard input to standard output, and leaves them open",
+  async () => {
+    using folder = tempDir();
+    const path = `${folder.path}/cat.ts`;
+    const module = import.meta.resolve("@patchbay/core/endpoints");
+    Deno.writeTextFileSync(
+      path,
+      `import { FdEndpoint } from ${JSON.stringify(module)};
     {
       await using input = new FdEndpoint({ fd: 0 });
       await using output = new FdEndpoint({ fd: 1 });
       await input.readable.pipeTo(output.writable);
     }
     console.log("!");`,
-  );
-  const args = denoRunArgs("--allow-ffi", path);
-  await using cat = new Program(Deno.execPath(), args, { stdin: "piped" });
-  const text = "0123456789".repeat(50_000);
-  await new Blob([text]).stream().pipeTo(cat.child.stdin);
-  assertEquals(await cat.done, { code: 0, stdout: `${text}!\n`, stderr: "" });
-});
+    );
+    const args = denoRunArgs("--allow-ffi", path);
+    await using cat = new Program(Deno.execPath(), args, { stdin: "piped" });
+    const text = "0123456789".repeat(50_000);
+    await new Blob([text]).stream().pipeTo(cat.child.stdin);
+    assertEquals(await cat.done, { code: 0, stdout: `${text}!\n`, stderr: "" });
+  },
+);

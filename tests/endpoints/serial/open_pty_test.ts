@@ -8,6 +8,7 @@ import {
   connect,
   noise,
   openDescriptors,
+  posixTest,
   readBytes,
   readText,
   test,
@@ -23,7 +24,7 @@ test("openPty() keeps early data unchanged, and does not echo it", async () => {
   assertEquals(await readText(pty.master, 5), "first");
 });
 
-test("openPty() lets the port be closed and opened again", async () => {
+posixTest("openPty() lets the port be closed and opened again", async () => {
   await using pty = await connect();
   const answer = readText(pty.master, 2);
   await pty.port.write("a");
@@ -35,21 +36,27 @@ test("openPty() lets the port be closed and opened again", async () => {
   assertEquals(await readText(pty.port, 10), "meanwhile\r");
 });
 
-test("openPty()'s master lets the port read everything before it closes", async () => {
-  await using pty = await connect();
-  const bytes = noise(100_000);
-  const received = readBytes(pty.port, bytes.length);
-  await pty.master.write(bytes);
-  await pty.master.close();
-  assertSameBytes(await received, bytes);
-});
+posixTest(
+  "openPty()'s master lets the port read everything before it closes",
+  async () => {
+    await using pty = await connect();
+    const bytes = noise(100_000);
+    const received = readBytes(pty.port, bytes.length);
+    await pty.master.write(bytes);
+    await pty.master.close();
+    assertSameBytes(await received, bytes);
+  },
+);
 
-test("openPty()'s master closes although the port never reads", async () => {
-  await using pty = await connect();
-  await pty.master.write("unread");
-  await pty.master.close();
-  await assertFails(() => pty.master.open(), "EBADF", "opened again");
-});
+posixTest(
+  "openPty()'s master closes although the port never reads",
+  async () => {
+    await using pty = await connect();
+    await pty.master.write("unread");
+    await pty.master.close();
+    await assertFails(() => pty.master.open(), "EBADF", "opened again");
+  },
+);
 
 test("openPty() leaves nothing open, whether used, unused or refused", async () => {
   const before = openDescriptors();
@@ -59,12 +66,15 @@ test("openPty() leaves nothing open, whether used, unused or refused", async () 
   assertEquals(openDescriptors(), before);
 });
 
-test("listPorts() lists devices that exist, and no pty or console", async () => {
-  await using _pty = openPty();
-  const paths = (await listPorts()).map((port) => port.path);
-  assertEquals(paths.filter((path) => !exists(path)), []);
-  assertEquals(
-    paths.filter((path) => /pts|ptmx|tty\d*$|console/.test(path)),
-    [],
-  );
-});
+posixTest(
+  "listPorts() lists devices that exist, and no pty or console",
+  async () => {
+    await using _pty = openPty();
+    const paths = (await listPorts()).map((port) => port.path);
+    assertEquals(paths.filter((path) => !exists(path)), []);
+    assertEquals(
+      paths.filter((path) => /pts|ptmx|tty\d*$|console/.test(path)),
+      [],
+    );
+  },
+);

@@ -1,7 +1,7 @@
 /** What the descriptor endpoints do to the process as a whole. */
 import { assertEquals, assertMatch } from "@std/assert";
 import { tempDir } from "../../_support.ts";
-import { connect, readText, script, test } from "./_support.ts";
+import { connect, posixTest, readText, script, test } from "./_support.ts";
 
 const PORT = `const pty = openPty();
 const port = new TtyEndpoint({ path: pty.path, baudRate: 9600 });`;
@@ -78,38 +78,44 @@ test("64 waiting ports let the process sleep", async () => {
   assertEquals(printed, "quiet");
 });
 
-test("The process exits once nothing waits, with ports closed or open", async () => {
-  const endings = [
-    "await port.close(); await pty.master.close();",
-    "port.stop();",
-    "port.stopRead();",
-    "port.stop(); await port.read({ signal: AbortSignal.timeout(5) }).catch(() => {});",
-  ];
-  await Promise.all(endings.map(async (ending) => {
-    const printed = await script(`${PORT}
+posixTest(
+  "The process exits once nothing waits, with ports closed or open",
+  async () => {
+    const endings = [
+      "await port.close(); await pty.master.close();",
+      "port.stop();",
+      "port.stopRead();",
+      "port.stop(); await port.read({ signal: AbortSignal.timeout(5) }).catch(() => {});",
+    ];
+    await Promise.all(endings.map(async (ending) => {
+      const printed = await script(`${PORT}
       await port.start();
       await new Promise((resolve) => setTimeout(resolve, 10));
       ${ending}
       addEventListener("unload", () => console.log("exit"));`);
-    assertEquals(printed, "exit");
-  }));
-});
+      assertEquals(printed, "exit");
+    }));
+  },
+);
 
-test("A started port keeps the process alive, through process signals", async () => {
-  // Unlike most, this signal is harmless if it lands while the process exits.
-  const printed = await script(
-    `${PORT}
+posixTest(
+  "A started port keeps the process alive, through process signals",
+  async () => {
+    // Unlike most, this signal is harmless if it lands while the process exits.
+    const printed = await script(
+      `${PORT}
     port.onData.connect((data) => { console.log(data.text()); port.close(); });
     await port.start();
     let count = 0;
     Deno.addSignalListener("SIGWINCH", () => ++count === 20 && pty.master.write("late"));
     Deno.unrefTimer(setInterval(() => Deno.kill(Deno.pid, "SIGWINCH"), 2));`,
-    ["-A"],
-  );
-  assertEquals(printed, "late");
-});
+      ["-A"],
+    );
+    assertEquals(printed, "late");
+  },
+);
 
-test("A busy port leaves timers running", async () => {
+posixTest("A busy port leaves timers running", async () => {
   const printed = await script(`${PORT}
     for (const end of [port, pty.master]) {
       end.onData.connect((data) => void end.write(data));
@@ -120,7 +126,7 @@ test("A busy port leaves timers running", async () => {
   assertEquals(printed, "timer");
 });
 
-test("A worker has its own loop", async () => {
+posixTest("A worker has its own loop", async () => {
   const printed = await script(
     `${PORT}
     const source = \`

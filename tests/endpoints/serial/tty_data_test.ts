@@ -14,6 +14,7 @@ import {
   connect,
   lacksPyserial,
   noise,
+  posixTest,
   python,
   readBytes,
   readText,
@@ -35,7 +36,7 @@ test("TtyEndpoint passes all 256 byte values on a port left in cooked mode", asy
   assertEquals(await readText(master, 3), "end");
 });
 
-test("TtyEndpoint carries megabytes both ways at once", async () => {
+posixTest("TtyEndpoint carries megabytes both ways at once", async () => {
   await using pty = await connect();
   const [up, down] = [noise(3 << 20, 1), noise(3 << 20, 2)];
   const [atMaster, atPort] = await Promise.all([
@@ -77,20 +78,23 @@ port.read(1)`,
   },
 );
 
-test("TtyEndpoint.write() waits while the output queue is full", async () => {
-  await using pty = await connect();
-  const bytes = noise(1 << 20);
-  let written = false;
-  const writing = pty.port.write(bytes).then(() => written = true);
-  const start = await readBytes(pty.master, 1000);
-  assert(!written);
-  assertGreater(pty.port.queuedBytes, bytes.length / 2);
-  assertEquals(await pty.port.write("more", { block: false }), 0);
-  const rest = await readBytes(pty.master, bytes.length - 1000);
-  await writing;
-  assertSameBytes(start, bytes.subarray(0, 1000));
-  assertSameBytes(rest, bytes.subarray(1000));
-});
+posixTest(
+  "TtyEndpoint.write() waits while the output queue is full",
+  async () => {
+    await using pty = await connect();
+    const bytes = noise(1 << 20);
+    let written = false;
+    const writing = pty.port.write(bytes).then(() => written = true);
+    const start = await readBytes(pty.master, 1000);
+    assert(!written);
+    assertGreater(pty.port.queuedBytes, bytes.length / 2);
+    assertEquals(await pty.port.write("more", { block: false }), 0);
+    const rest = await readBytes(pty.master, bytes.length - 1000);
+    await writing;
+    assertSameBytes(start, bytes.subarray(0, 1000));
+    assertSameBytes(rest, bytes.subarray(1000));
+  },
+);
 
 test("TtyEndpoint obeys XOFF and XON under software flow control", async () => {
   await using pty = await connect({ flowControl: "software" });
@@ -103,35 +107,41 @@ test("TtyEndpoint obeys XOFF and XON under software flow control", async () => {
   assertEquals(await readText(pty.master, 4), "held");
 });
 
-test("TtyEndpoint.drain() waits for earlier writes, and can be aborted", async () => {
-  await using pty = await connect();
-  const size = 200_000;
-  pty.port.write(noise(size));
-  const stop = new AbortController();
-  const aborted = pty.port.drain({ signal: stop.signal });
-  const drained = pty.port.drain().then(() => pty.port.queuedBytes);
-  await readBytes(pty.master, 1);
-  stop.abort(new Error("enough"));
-  await assertRejects(() => aborted, Error, "enough");
-  await readBytes(pty.master, size - 1);
-  assertEquals(await drained, 0);
-});
+posixTest(
+  "TtyEndpoint.drain() waits for earlier writes, and can be aborted",
+  async () => {
+    await using pty = await connect();
+    const size = 200_000;
+    pty.port.write(noise(size));
+    const stop = new AbortController();
+    const aborted = pty.port.drain({ signal: stop.signal });
+    const drained = pty.port.drain().then(() => pty.port.queuedBytes);
+    await readBytes(pty.master, 1);
+    stop.abort(new Error("enough"));
+    await assertRejects(() => aborted, Error, "enough");
+    await readBytes(pty.master, size - 1);
+    assertEquals(await drained, 0);
+  },
+);
 
-test("TtyEndpoint.sendBreak() holds later writes back until it is aborted", async () => {
-  await using pty = await connect();
-  const stop = new AbortController();
-  pty.port.write("before");
-  const sending = pty.port.sendBreak({ duration: 1e6, signal: stop.signal });
-  const after = pty.port.write("after");
-  assertEquals(await readText(pty.master, 6), "before");
-  assertEquals(pty.port.queuedBytes, 5);
-  stop.abort(new Error("enough"));
-  await assertRejects(() => sending, Error, "enough");
-  await after;
-  assertEquals(await readText(pty.master, 5), "after");
-});
+posixTest(
+  "TtyEndpoint.sendBreak() holds later writes back until it is aborted",
+  async () => {
+    await using pty = await connect();
+    const stop = new AbortController();
+    pty.port.write("before");
+    const sending = pty.port.sendBreak({ duration: 1e6, signal: stop.signal });
+    const after = pty.port.write("after");
+    assertEquals(await readText(pty.master, 6), "before");
+    assertEquals(pty.port.queuedBytes, 5);
+    stop.abort(new Error("enough"));
+    await assertRejects(() => sending, Error, "enough");
+    await after;
+    assertEquals(await readText(pty.master, 5), "after");
+  },
+);
 
-test("TtyEndpoint.close() cuts a break short when forced", async () => {
+posixTest("TtyEndpoint.close() cuts a break short when forced", async () => {
   await using pty = await connect();
   const sending = pty.port.sendBreak({ duration: 1e6 });
   const failed = assertFails(() => sending, "EBADF");
@@ -139,53 +149,62 @@ test("TtyEndpoint.close() cuts a break short when forced", async () => {
   await failed;
 });
 
-test("TtyEndpoint.discard() drops the input that was not read", async () => {
-  await using pty = await connect();
-  const { port, master } = pty;
-  await master.write("stale");
-  await until(async () => (await port.getQueueSizes()).input === 5);
-  await port.discard({ output: true });
-  assertEquals(await port.getQueueSizes(), { input: 5, output: 0 });
-  await port.discard();
-  await master.write("fresh");
-  assertEquals(await readText(port, 5), "fresh");
-});
+posixTest(
+  "TtyEndpoint.discard() drops the input that was not read",
+  async () => {
+    await using pty = await connect();
+    const { port, master } = pty;
+    await master.write("stale");
+    await until(async () => (await port.getQueueSizes()).input === 5);
+    await port.discard({ output: true });
+    assertEquals(await port.getQueueSizes(), { input: 5, output: 0 });
+    await port.discard();
+    await master.write("fresh");
+    assertEquals(await readText(port, 5), "fresh");
+  },
+);
 
-test("TtyEndpoint.discard() also drops what the endpoint itself holds", async () => {
-  await using pty = await connect();
-  const { port, master } = pty;
-  await master.write("stale");
-  await until(async () => (await port.getQueueSizes()).input === 5);
-  await port.read({ maxBytes: 1 });
-  await port.write(new Uint8Array(60_000), { block: false });
-  const dropped = assertFails(() => port.write("never"), "ECANCELED");
-  const drained = port.drain();
-  await port.discard();
-  await Promise.all([dropped, drained]);
-  assertEquals([port.state, port.queuedBytes], ["open", 0]);
-  await master.write("fresh");
-  assertEquals(await readText(port, 5), "fresh");
-  await port.write("!");
-  let text = "";
-  while (!text.endsWith("!")) text += (await master.read())!.text();
-  assertEquals(text.replaceAll("\0", ""), "!");
-});
+posixTest(
+  "TtyEndpoint.discard() also drops what the endpoint itself holds",
+  async () => {
+    await using pty = await connect();
+    const { port, master } = pty;
+    await master.write("stale");
+    await until(async () => (await port.getQueueSizes()).input === 5);
+    await port.read({ maxBytes: 1 });
+    await port.write(new Uint8Array(60_000), { block: false });
+    const dropped = assertFails(() => port.write("never"), "ECANCELED");
+    const drained = port.drain();
+    await port.discard();
+    await Promise.all([dropped, drained]);
+    assertEquals([port.state, port.queuedBytes], ["open", 0]);
+    await master.write("fresh");
+    assertEquals(await readText(port, 5), "fresh");
+    await port.write("!");
+    let text = "";
+    while (!text.endsWith("!")) text += (await master.read())!.text();
+    assertEquals(text.replaceAll("\0", ""), "!");
+  },
+);
 
-test("TtyEndpoint.close() sends what is queued, and times out on a stalled line", async () => {
-  await using pty = await connect();
-  const bytes = noise(200_000);
-  pty.port.write(bytes);
-  const closed = pty.port.close();
-  assertSameBytes(await readBytes(pty.master, bytes.length), bytes);
-  await closed;
+posixTest(
+  "TtyEndpoint.close() sends what is queued, and times out on a stalled line",
+  async () => {
+    await using pty = await connect();
+    const bytes = noise(200_000);
+    pty.port.write(bytes);
+    const closed = pty.port.close();
+    assertSameBytes(await readBytes(pty.master, bytes.length), bytes);
+    await closed;
 
-  await pty.port.open();
-  const unsent = assertFails(() => pty.port.write(bytes), "ETIMEDOUT");
-  await assertFails(() => pty.port.close({ timeout: 20 }), "ETIMEDOUT");
-  await unsent;
-  await using next = new TtyEndpoint({ path: pty.path, baudRate: 9600 });
-  await next.open();
-});
+    await pty.port.open();
+    const unsent = assertFails(() => pty.port.write(bytes), "ETIMEDOUT");
+    await assertFails(() => pty.port.close({ timeout: 20 }), "ETIMEDOUT");
+    await unsent;
+    await using next = new TtyEndpoint({ path: pty.path, baudRate: 9600 });
+    await next.open();
+  },
+);
 
 test("TtyEndpoint delivers each byte once across aborts, stops and reopens", async () => {
   const step = fc.constantFrom("send", "read", "abort", "pause", "reopen");

@@ -12,6 +12,7 @@ import {
   lacksPyserial,
   noise,
   openDescriptors,
+  posixTest,
   python,
   readText,
   script,
@@ -37,14 +38,21 @@ test("TtyEndpoint.open() says what is wrong with a path, and leaks nothing", asy
   assertEquals(openDescriptors(), before);
 });
 
-test("TtyEndpoint.open() leaves a locked port alone, unless told not to lock", async () => {
-  await using pty = await connect();
-  const { path } = pty;
-  await assertFails(() => open(path), "EBUSY", path, "busy");
-  assertEquals(await stty(path, "speed"), "115200\n");
-  await using sharer = new TtyEndpoint({ path, baudRate: 115200, lock: false });
-  await sharer.open();
-});
+posixTest(
+  "TtyEndpoint.open() leaves a locked port alone, unless told not to lock",
+  async () => {
+    await using pty = await connect();
+    const { path } = pty;
+    await assertFails(() => open(path), "EBUSY", path, "busy");
+    assertEquals(await stty(path, "speed"), "115200\n");
+    await using sharer = new TtyEndpoint({
+      path,
+      baudRate: 115200,
+      lock: false,
+    });
+    await sharer.open();
+  },
+);
 
 test("TtyEndpoint and pyserial honour each other's lock", {
   ignore: lacksPyserial,
@@ -85,65 +93,77 @@ test("TtyEndpoint.open() reports a missing permission", async () => {
   }
 });
 
-test("TtyEndpoint closes once, with the reason, when the device goes during a read", async () => {
-  await using pty = await connect();
-  const reasons: unknown[] = [];
-  pty.port.onClosed.connect((reason) => void reasons.push(reason));
-  const reading = assertFails(() => pty.port.read(), "EIO", "disconnected");
-  await pty.master.close();
-  const reason = await reading;
-  await pty.port.close();
-  assertEquals(reasons, [reason]);
-  await assertFails(() => pty.port.getQueueSizes(), "EBADF");
-});
+posixTest(
+  "TtyEndpoint closes once, with the reason, when the device goes during a read",
+  async () => {
+    await using pty = await connect();
+    const reasons: unknown[] = [];
+    pty.port.onClosed.connect((reason) => void reasons.push(reason));
+    const reading = assertFails(() => pty.port.read(), "EIO", "disconnected");
+    await pty.master.close();
+    const reason = await reading;
+    await pty.port.close();
+    assertEquals(reasons, [reason]);
+    await assertFails(() => pty.port.getQueueSizes(), "EBADF");
+  },
+);
 
-test("TtyEndpoint rejects a waiting write when the device goes", async () => {
-  await using pty = await connect();
-  const writing = assertFails(() => pty.port.write(noise(1 << 20)), "EIO");
-  const draining = assertFails(() => pty.port.drain(), "EIO");
-  await pty.master.close({ force: true });
-  await Promise.all([writing, draining]);
-});
+posixTest(
+  "TtyEndpoint rejects a waiting write when the device goes",
+  async () => {
+    await using pty = await connect();
+    const writing = assertFails(() => pty.port.write(noise(1 << 20)), "EIO");
+    const draining = assertFails(() => pty.port.drain(), "EIO");
+    await pty.master.close({ force: true });
+    await Promise.all([writing, draining]);
+  },
+);
 
-test("TtyEndpoint notices a lost device while idle, and while reading is stopped", async () => {
-  await using idle = await connect();
-  await using stopped = await connect();
-  await stopped.port.start();
-  stopped.port.stopRead();
-  const closings = [idle, stopped].map(({ port }) => port.onClosed.wait());
-  await Promise.all([idle.master.close(), stopped.master.close()]);
-  await until(() =>
-    [idle, stopped].every(({ port }) => port.state === "closed")
-  );
-  for (const [reason] of await Promise.all(closings)) {
-    assertInstanceOf(reason, EndpointError);
-    assertStringIncludes(reason.message, "disconnected");
-  }
-});
+posixTest(
+  "TtyEndpoint notices a lost device while idle, and while reading is stopped",
+  async () => {
+    await using idle = await connect();
+    await using stopped = await connect();
+    await stopped.port.start();
+    stopped.port.stopRead();
+    const closings = [idle, stopped].map(({ port }) => port.onClosed.wait());
+    await Promise.all([idle.master.close(), stopped.master.close()]);
+    await until(() =>
+      [idle, stopped].every(({ port }) => port.state === "closed")
+    );
+    for (const [reason] of await Promise.all(closings)) {
+      assertInstanceOf(reason, EndpointError);
+      assertStringIncludes(reason.message, "disconnected");
+    }
+  },
+);
 
-test("TtyEndpoint comes back under reconnect with its settings and slots", async () => {
-  using folder = tempDir();
-  const path = `${folder.path}/by-id`;
-  await using first = openPty();
-  await using second = openPty();
-  Deno.symlinkSync(first.path, path);
-  const reconnect = { minDelay: 1, maxDelay: 10 };
-  await using port = new TtyEndpoint({ path, baudRate: 9600, reconnect });
-  let heard = "";
-  port.onData.connect((data) => void (heard += data.text()));
-  await port.start();
-  await port.configure({ baudRate: 19200 });
-  await first.master.write("one ");
-  const lost = port.onClosed.wait();
-  await until(() => heard === "one ");
-  Deno.removeSync(path);
-  await first.master.close();
-  await lost;
+posixTest(
+  "TtyEndpoint comes back under reconnect with its settings and slots",
+  async () => {
+    using folder = tempDir();
+    const path = `${folder.path}/by-id`;
+    await using first = openPty();
+    await using second = openPty();
+    Deno.symlinkSync(first.path, path);
+    const reconnect = { minDelay: 1, maxDelay: 10 };
+    await using port = new TtyEndpoint({ path, baudRate: 9600, reconnect });
+    let heard = "";
+    port.onData.connect((data) => void (heard += data.text()));
+    await port.start();
+    await port.configure({ baudRate: 19200 });
+    await first.master.write("one ");
+    const lost = port.onClosed.wait();
+    await until(() => heard === "one ");
+    Deno.removeSync(path);
+    await first.master.close();
+    await lost;
 
-  Deno.symlinkSync(second.path, path);
-  await port.write("back");
-  assertEquals(await readText(second.master, 4), "back");
-  await second.master.write("two");
-  await until(() => heard === "one two");
-  assertEquals(await stty(second.path, "speed"), "19200\n");
-});
+    Deno.symlinkSync(second.path, path);
+    await port.write("back");
+    assertEquals(await readText(second.master, 4), "back");
+    await second.master.write("two");
+    await until(() => heard === "one two");
+    assertEquals(await stty(second.path, "speed"), "19200\n");
+  },
+);

@@ -13,6 +13,7 @@ import {
   assertFails,
   connect,
   lacksPython,
+  posixTest,
   python,
   readText,
   stty,
@@ -97,7 +98,7 @@ test("TtyEndpoint says what a pty lacks, and stays open", async () => {
   assertEquals(port.state, "open");
 });
 
-test("TtyEndpoint.close() restores the earlier settings", async () => {
+posixTest("TtyEndpoint.close() restores the earlier settings", async () => {
   await using pty = openPty();
   for (const hangUp of ["hupcl", "-hupcl"]) {
     await stty(pty.path, "sane", "4800", "cstopb", "min", "3", hangUp);
@@ -110,18 +111,25 @@ test("TtyEndpoint.close() restores the earlier settings", async () => {
   }
 });
 
-test("TtyEndpoint with hangUpOnClose: false leaves HUPCL off", async () => {
-  await using pty = openPty();
-  await stty(pty.path, "hupcl");
-  const { path } = pty;
-  const port = new TtyEndpoint({ path, baudRate: 9600, hangUpOnClose: false });
-  await port.open();
-  assertMatch(await stty(path, "-a"), /-hupcl/);
-  await port.close();
-  assertMatch(await stty(path, "-a"), /-hupcl/);
-});
+posixTest(
+  "TtyEndpoint with hangUpOnClose: false leaves HUPCL off",
+  async () => {
+    await using pty = openPty();
+    await stty(pty.path, "hupcl");
+    const { path } = pty;
+    const port = new TtyEndpoint({
+      path,
+      baudRate: 9600,
+      hangUpOnClose: false,
+    });
+    await port.open();
+    assertMatch(await stty(path, "-a"), /-hupcl/);
+    await port.close();
+    assertMatch(await stty(path, "-a"), /-hupcl/);
+  },
+);
 
-test("TtyEndpoint names a bad option", () => {
+posixTest("TtyEndpoint names a bad option", () => {
   const bad = {
     path: ["", 3],
     baudRate: [undefined, 0, -1, 9600.5, NaN, Infinity, "9600"],
@@ -142,26 +150,29 @@ test("TtyEndpoint names a bad option", () => {
   }
 });
 
-test("TtyEndpoint.configure() changes nothing when one setting is bad", async () => {
-  await using pty = await connect();
-  const before = pty.port.settings;
-  const cases = {
-    dataBits: { baudRate: 300, dataBits: 9 },
-    delayBeforeSend: { baudRate: 300, rs485: { delayBeforeSend: 101 } },
-    baudrate: { baudrate: 300 },
-  };
-  for (const [name, changes] of Object.entries(cases)) {
+posixTest(
+  "TtyEndpoint.configure() changes nothing when one setting is bad",
+  async () => {
+    await using pty = await connect();
+    const before = pty.port.settings;
+    const cases = {
+      dataBits: { baudRate: 300, dataBits: 9 },
+      delayBeforeSend: { baudRate: 300, rs485: { delayBeforeSend: 101 } },
+      baudrate: { baudrate: 300 },
+    };
+    for (const [name, changes] of Object.entries(cases)) {
+      await assertRejects(
+        () => pty.port.configure(changes as never),
+        Error,
+        name,
+      );
+    }
     await assertRejects(
-      () => pty.port.configure(changes as never),
+      () => pty.port.setSignals({ dtr: true } as never),
       Error,
-      name,
+      "dataTerminalReady",
     );
-  }
-  await assertRejects(
-    () => pty.port.setSignals({ dtr: true } as never),
-    Error,
-    "dataTerminalReady",
-  );
-  assertEquals(pty.port.settings, before);
-  assertEquals(await stty(pty.path, "speed"), "115200\n");
-});
+    assertEquals(pty.port.settings, before);
+    assertEquals(await stty(pty.path, "speed"), "115200\n");
+  },
+);
