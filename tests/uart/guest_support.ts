@@ -7,8 +7,11 @@ import { assertSameBytes, readBytes } from "../endpoints/serial/_support.ts";
 export const UART = "/dev/ttyS1";
 export const FTDI = "/dev/ttyUSB0";
 
+export const PORTS = [["16550", UART], ["FTDI", FTDI]] as const;
+
 export const libc = Deno.dlopen("libc.so.6", {
   ioctl: { parameters: ["i32", "usize", "buffer"], result: "i32" },
+  setegid: { parameters: ["u32"], result: "i32" },
   seteuid: { parameters: ["u32"], result: "i32" },
 }).symbols;
 
@@ -41,14 +44,40 @@ export async function monitor(command: string): Promise<void> {
   await control.write(`${command}\n`);
 }
 
-/** The 16550's line and modem control registers, read past its driver. */
-export function registers(): { line: number; modem: number } {
-  const COM2_LCR = 0x2f8 + 3;
-  using ports = Deno.openSync("/dev/port");
-  ports.seekSync(COM2_LCR, Deno.SeekMode.Start);
-  const bytes = new Uint8Array(2);
-  ports.readSync(bytes);
-  return { line: bytes[0]!, modem: bytes[1]! };
+/** Gives the peers a command of hardware.ts, and returns their answer. */
+export async function askPeer(command: string): Promise<string> {
+  await using control = await open("/dev/ttyS2");
+  await control.write(`peer ${command}\n`);
+  let answer = "";
+  while (!answer.endsWith("\n")) answer += (await control.read())!.text();
+  return answer.trim();
+}
+
+/** The 16550's control registers and its rate, read past its driver. */
+export function registers(): { line: number; modem: number; rate: number } {
+  const [COM2, LCR, MCR, DLAB] = [0x2f8, 3, 4, 0x80];
+  using ports = Deno.openSync("/dev/port", { read: true, write: true });
+  const get = (register: number) => {
+    const byte = new Uint8Array(1);
+    ports.seekSync(COM2 + register, Deno.SeekMode.Start);
+    ports.readSync(byte);
+    return byte[0]!;
+  };
+  const setLine = (value: number) => {
+    ports.seekSync(COM2 + LCR, Deno.SeekMode.Start);
+    ports.writeSync(Uint8Array.of(value));
+  };
+  const line = get(LCR);
+  setLine(line | DLAB);
+  const divisor = get(0) | get(1) << 8;
+  setLine(line);
+  return { line, modem: get(MCR), rate: Math.round(115200 / divisor) };
+}
+
+/** Does to the 16550's open descriptors what an unplug does to an adapter's. */
+export function hangUp(): void {
+  const TIOCVHANGUP = 0x5437n;
+  assertEquals(libc.ioctl(uartDescriptor(), TIOCVHANGUP, null), 0);
 }
 
 /**
@@ -57,10 +86,14 @@ export function registers(): { line: number; modem: number } {
  */
 export function setModemBits(bits: number, on: boolean): void {
   const [TIOCMBIS, TIOCMBIC] = [0x5416n, 0x5417n];
+  const request = on ? TIOCMBIS : TIOCMBIC;
+  assertEquals(libc.ioctl(uartDescriptor(), request, Int32Array.of(bits)), 0);
+}
+
+function uartDescriptor(): number {
   const { name } = [...Deno.readDirSync("/proc/self/fd")].find(({ name }) =>
     exists(`/proc/self/fd/${name}`) &&
     Deno.readLinkSync(`/proc/self/fd/${name}`) === UART
   )!;
-  const request = on ? TIOCMBIS : TIOCMBIC;
-  assertEquals(libc.ioctl(Number(name), request, Int32Array.of(bits)), 0);
+  return Number(name);
 }

@@ -3,6 +3,7 @@ import { cpSync, mkdirSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { exists, ROOT } from "../_support.ts";
+import { selectImportMap } from "../posix/import_map.ts";
 
 export type Architecture = "amd64" | "arm64";
 
@@ -18,6 +19,7 @@ const SOURCES = [
   ...["deno.json", "deno.lock", "mod.ts"],
   ...["_internal", "signals", "bits", "endpoints", "pixbuf", "examples"],
   ...["tests/_support.ts", "tests/offline", "tests/endpoints", "tests/uart"],
+  "tests/posix",
 ];
 
 async function sh(script: string, args: string[], cwd?: string) {
@@ -46,6 +48,7 @@ export async function buildImage(
   architecture: Architecture,
   tests: string[],
   folder: string,
+  select: boolean,
 ): Promise<{ kernel: string; initrd: string }> {
   const here = import.meta.dirname!;
   const system = join(CACHE, architecture);
@@ -71,6 +74,10 @@ export async function buildImage(
     [Deno.execPath()],
     project,
   );
+  if (select) {
+    const map = join(project, "tests/offline/import_map.json");
+    Deno.writeTextFileSync(map, selectImportMap("/patchbay"));
+  }
   await sh("find . | cpio --quiet -o -H newc -R 0:0 >../initrd", [], root);
   return { kernel: join(system, "kernel"), initrd: join(folder, "initrd") };
 }

@@ -17,7 +17,8 @@ done
 cd /patchbay
 uname -srm
 set -o pipefail
+export PATCHBAY_IMPORT_MAP=/patchbay/tests/offline/import_map.json
 deno test -A --no-check --cached-only \
-  --import-map tests/offline/import_map.json "$@" </dev/null 2>&1 | cat
+  --import-map $PATCHBAY_IMPORT_MAP "$@" </dev/null 2>&1 | cat
 echo "The guest's tests exited with $?"
 poweroff -f

@@ -1,6 +1,7 @@
 /**
- * `deno task test:uart` runs guest.ts on Linux's 16550 and FTDI drivers, in
- * QEMU. With `--arm64` it runs the pty tests on an emulated aarch64 instead.
+ * `deno task test:uart` runs the guest's tests on Linux's 16550 and FTDI drivers,
+ * in QEMU. With `--arm64` it runs the pty tests on an emulated aarch64 instead.
+ * With `--select` the port waits as it does on macOS.
  */
 import { join } from "node:path";
 import process from "node:process";
@@ -9,6 +10,7 @@ import { Hardware } from "./hardware.ts";
 import { buildImage } from "./image.ts";
 
 const arm64 = Deno.args.includes("--arm64");
+const select = Deno.args.includes("--select");
 const TIME_LIMIT = (arm64 ? 40 : 10) * 60_000;
 
 const tests = arm64
@@ -19,12 +21,20 @@ const tests = arm64
       .filter(({ name }) => name.endsWith("_test.ts"))
       .map(({ name }) => `${folder}/${name}`)
   )
-  : ["tests/uart/guest_selftest.ts", "tests/uart/guest.ts"];
+  : ["guest_selftest", "guest", "guest_lines", "guest_closing"].map((name) =>
+    `tests/uart/${name}.ts`
+  );
+if (select) tests.push("tests/posix/no_epoll.ts");
 
 async function boot(): Promise<boolean> {
   using folder = tempDir();
   const architecture = arm64 ? "arm64" : "amd64";
-  const { kernel, initrd } = await buildImage(architecture, tests, folder.path);
+  const { kernel, initrd } = await buildImage(
+    architecture,
+    tests,
+    folder.path,
+    select,
+  );
   using hardware = arm64 ? undefined : new Hardware(folder.path);
   const [emulator, terminal, ...machine] = arm64
     ? ["qemu-system-aarch64", "ttyAMA0", "-M", "virt", "-cpu", "cortex-a72"]
