@@ -1,6 +1,7 @@
 import { ignore, onAbort } from "../../_internal/abort.ts";
 import { checkInteger } from "../../_internal/checks.ts";
 import { Queue } from "../../_internal/queue.ts";
+import { catchRejections } from "../../_internal/slot_failures.ts";
 import { Signal, type SignalSource } from "../../signals/mod.ts";
 import {
   cancelledOpen,
@@ -51,7 +52,10 @@ interface Waiter<E> {
  */
 export abstract class SocketServer<E extends SocketEndpoint>
   implements AsyncDisposable, AsyncIterable<E> {
-  readonly #onConnection = new Signal<[SocketEndpoint]>();
+  readonly #onConnection = catchRejections(
+    new Signal<[SocketEndpoint]>(),
+    (error) => report(this.#onError, error),
+  );
   readonly #onError = new Signal<[Error]>();
   readonly #maxConnections: number;
   readonly #waiters = new Queue<Waiter<E>>();
@@ -79,7 +83,7 @@ export abstract class SocketServer<E extends SocketEndpoint>
     >;
   }
 
-  /** Emits what a slot throws, and the first of a run of failed accepts. */
+  /** Emits what a slot throws or rejects with, and the first of a run of failed accepts. */
   get onError(): SignalSource<[error: Error]> {
     return this.#onError;
   }
