@@ -103,7 +103,9 @@ export function endpointFromUrl(
 
 function refuseBarePort(text: string): void {
   const [, path] =
-    /^(?:\/(?=dev\/)|\\\\\.\\|(?=com\d+:?(?:\?|$)))([^?:]+)/i.exec(text) ?? [];
+    /^(?:\/(?=dev\/)|\\\\\.\\|(?=com\d+:?(?:\?|$)))([^?]+?):?(?:\?|$)/i.exec(
+      text,
+    ) ?? [];
   if (!path) return;
   const query = /\?.*/.exec(text)?.[0] ?? "?baudRate=115200";
   const url = quote(`tty:///${path}${query}`);

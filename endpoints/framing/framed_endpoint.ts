@@ -45,6 +45,7 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
   readonly #below: Layer;
   #reader?: FrameReader;
   #following?: DisposableStack;
+  #innerGone = false;
 
   /**
    * Makes a closed endpoint, which its first use opens.
@@ -96,6 +97,7 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
       skipped: (error) => own.warn(locate(this, error)),
     });
     below.inbox.attach(this.#reader);
+    this.#innerGone = false;
     this.#following = own.stack.follow();
     this.#following.use(
       below.onReleased.connect((again, why) => this.#innerReleased(again, why)),
@@ -110,7 +112,8 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
     // Left attached, the reader would take this close for the end of input.
     inbox.detach(reader);
     try {
-      await this.inner.close({ force });
+      // One that closed by itself may still hold input for its own readers.
+      if (!this.#innerGone) await this.inner.close({ force });
     } finally {
       // What arrived meanwhile must not start the next connection's frame.
       inbox.attach(reader);
@@ -156,6 +159,7 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
   #innerReleased(again: boolean, reason?: EndpointError): void {
     this.#below.inbox.deliverHeld();
     this.#reader!.endInput(reason);
+    this.#innerGone = !again;
     if (!again) this[SERVICES].lose(reason);
   }
 }

@@ -73,6 +73,14 @@ export async function assertFails(
   return error;
 }
 
+export async function assertTimesOut(
+  call: Promise<unknown>,
+  includes?: string,
+) {
+  const error = await assertRejects(() => call, DOMException, includes);
+  assertEquals(error.name, "TimeoutError");
+}
+
 /** Collects the arguments of each emission. */
 export function record<A extends unknown[]>(
   signal: { connect(slot: (...args: A) => void): unknown },

@@ -9,6 +9,7 @@ import * as fc from "fast-check";
 import { EndpointError, type Framing, framing } from "@patchbay/core/endpoints";
 import { seeded } from "../../_support.ts";
 import { assertFails, bytesOf } from "../_support.ts";
+import { parse, parseText, split } from "./_parse.ts";
 
 const MAX = 300;
 const limited = { maxSize: MAX };
@@ -34,35 +35,6 @@ const FRAMINGS: Record<string, Framing> = {
   slip: framing.slip(limited),
   cobs: framing.cobs(limited),
 };
-
-/** What a framing finds in some pieces: messages, and the codes of errors. */
-function parse({ codec }: Framing, pieces: Iterable<Uint8Array | string>) {
-  const found: (number[] | string)[] = [];
-  const parser = codec.parser({
-    message: (bytes) => found.push([...bytes]),
-    error: (error) => found.push((error as EndpointError).code),
-  });
-  try {
-    for (const piece of pieces) {
-      parser.push(typeof piece === "string" ? bytesOf(piece) : piece);
-    }
-    parser.end();
-  } catch (error) {
-    found.push(`fatal ${(error as EndpointError).code}`);
-  }
-  return found;
-}
-
-const parseText = (format: Framing, ...pieces: string[]) =>
-  parse(format, pieces).map((item) =>
-    typeof item === "string" ? `<${item}>` : String.fromCharCode(...item)
-  );
-
-function* split(bytes: Uint8Array, sizes: number[]) {
-  for (let start = 0, i = 0; start < bytes.length; i++) {
-    yield bytes.subarray(start, start += sizes[i % sizes.length]!);
-  }
-}
 
 const SPECIAL = [0, 1, 2, 10, 13, 0xc0, 0xdb, 0xdc, 0xdd, 0xff];
 const byte = fc.oneof(fc.constantFrom(...SPECIAL), fc.nat(255));
