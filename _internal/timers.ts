@@ -2,6 +2,11 @@
 
 type Immediate = (callback: () => void) => unknown;
 
+/** While it has other work, Deno polls its sockets only every 61st turn. */
+const POLL_TURNS = 64;
+const SLOW_TURN_MS = 2;
+const MAX_SLOW_TURNS = 5;
+
 /** Taken now, so that a test's fake clock cannot stall a wait for the kernel. */
 const realSetTimeout = setTimeout;
 let immediate: Immediate | undefined;
@@ -29,12 +34,24 @@ function findImmediate(): Immediate {
   });
 }
 
-/** If the thread was busy, a timer may beat input that came in time. */
-export function afterLastLook(callback: () => void): void {
-  afterTurn(() => afterTurn(callback));
+/**
+ * Calls back once input that has already arrived has shown. A timer alone does
+ * not see to that: one that is overdue fires before the sockets are polled.
+ */
+export function afterLastLook(callback: () => void, turns = POLL_TURNS): void {
+  let slowTurns = 0;
+  let last = performance.now();
+  afterTurn(function look(): void {
+    const now = performance.now();
+    if (now - last > SLOW_TURN_MS) slowTurns++;
+    last = now;
+    // Beside a flood, each turn is long, and the callback cannot wait for all.
+    if (--turns > 0 && slowTurns < MAX_SLOW_TURNS) afterTurn(look);
+    else callback();
+  });
 }
 
-/** Resolves once what waits in the kernel has shown, which turns alone miss. */
+/** Resolves once what waits in the kernel, or in a driver, has shown. */
 export function tick(): Promise<void> {
   return new Promise((resolve) => realSetTimeout(afterLastLook, 1, resolve));
 }

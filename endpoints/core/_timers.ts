@@ -3,6 +3,8 @@ import { afterLastLook, afterTurn, refTimer } from "../../_internal/timers.ts";
 
 const STEPS_PER_CHECK = 128;
 const SLICE_MS = 10;
+/** A timer that is this late shows that the thread was too busy to read. */
+const LATE_MS = 2;
 
 /**
  * Makes a loop give way to the event loop. A transport that is always ready
@@ -93,7 +95,9 @@ export class Watchdog implements Disposable {
     if (this.#disposed || !this.#running || this.#ms === Infinity) return;
     this.#since = performance.now();
     const timer = this.#timer = setTimeout(() => {
-      afterLastLook(() => this.#timer === timer && this.#expired());
+      const late = performance.now() - this.#since > this.#left + LATE_MS;
+      const expire = (): unknown => this.#timer === timer && this.#expired();
+      afterLastLook(expire, late ? undefined : 2);
     }, Math.max(this.#left, 0));
   }
 }

@@ -83,6 +83,24 @@ for (
   );
 }
 
+Deno.test("a busy thread makes no timeout of input that came in time, and hides none from a discard", async () => {
+  const block = () =>
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 8);
+  await using pair = await tcpPair();
+  const read = pair.client.read({ timeout: 1 });
+  const written = pair.peer.write("in time");
+  block();
+  assertEquals([(await read)?.text(), await written], ["in time", 7]);
+
+  await using fresh = await tcpPair();
+  await fresh.peer.write("old");
+  const discarded = fresh.client.discardInput();
+  block();
+  await discarded;
+  await fresh.peer.write("new");
+  assertEquals((await fresh.client.read())?.text(), "new");
+});
+
 Deno.test("exact reads give the same in any split, each emitted once", async () => {
   await using pair = await tcpPair();
   const seen = record(pair.client.onData);

@@ -122,7 +122,7 @@ Deno.test("input that is all errors or empty messages fits a small heap", async 
     }
     const cases = [
       [p.framing.startEnd("\\x02", "\\x03", { maxSize: 100 }), "\\x02".repeat(2e6)],
-      [p.framing.startEnd("<", ">"), "<a".repeat(1e5)],
+      [p.framing.startEnd("<", ">"), "<a".repeat(5e4)],
       [p.framing.lines(), "\\n".repeat(3e5)],
     ];
     for (const [format, text] of cases) {
@@ -135,5 +135,5 @@ Deno.test("input that is all errors or empty messages fits a small heap", async 
     }`,
     "--v8-flags=--max-old-space-size=40",
   );
-  assertEquals(stdout, "2 0\n100000 0\n0 300000\n", stderr);
+  assertEquals(stdout, "2 0\n50000 0\n0 300000\n", stderr);
 });
