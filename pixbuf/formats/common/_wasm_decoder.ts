@@ -24,7 +24,9 @@ export async function compileCodec(
   try {
     if ("Deno" in globalThis) {
       // This needs no permission. Browsers and bundlers cannot parse it.
-      return await new Function("url", "return import.source(url)")(url);
+      const importSource = new Function("url", "return import.source(url)");
+      // Deno 2.9 panics if a program imports the same URL by its package's name.
+      return await importSource(`${url}#patchbay`);
     }
     const fs = builtin<{ readFileSync(url: URL): BufferSource }>("node:fs");
     return await WebAssembly.compile(

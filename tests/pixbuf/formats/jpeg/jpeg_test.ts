@@ -1,5 +1,6 @@
 import { assertEquals, assertMatch } from "@std/assert";
 import { PixbufAnimation } from "@patchbay/core/pixbuf";
+import { runScript } from "../../../_support.ts";
 import { bytes, type Parts, patched, u16be } from "../../_bytes.ts";
 import { assertRefused, leniently, reds } from "../../_support.ts";
 import { jpegSegment } from "../_codec_files.ts";
@@ -163,4 +164,16 @@ Deno.test("JPEG converts YCCK", async () => {
     bytes(ycck, scan([1, 2, 3, 4]), coded([-28, 0, 50, 127]), END),
   );
   assertEquals([...staticImage!.data.subarray(0, 4)], [85, 191, 155, 255]);
+});
+
+Deno.test("JPEG loads beside a program's own import of the codec", async () => {
+  const outcome = await runScript(`
+    import { PixbufAnimation } from "@patchbay/core/pixbuf";
+    await import.source("@jsquash/jpeg/codec/dec/mozjpeg_dec.wasm");
+    const file = Uint8Array.of(${
+    bytes(head(8, [0x11]), scan([1]), coded([10]), END)
+  });
+    console.log((await PixbufAnimation.fromBytes(file)).staticImage.data[0]);
+  `);
+  assertEquals(outcome, { code: 0, stdout: "138\n", stderr: "" });
 });
