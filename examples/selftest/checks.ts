@@ -204,5 +204,5 @@ export const REPLUG: Check = async (port, signal) => {
     await sleep(SETTLE, undefined, { signal });
   }
   await echo(port, pattern(256));
-  return `${reason?.code}: ${reason?.message}`;
+  return reason?.message;
 };
