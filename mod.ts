@@ -21,3 +21,6 @@ export * from "./bits/mod.ts";
 export * from "./endpoints/mod.ts";
 export * from "./pixbuf/mod.ts";
 export * from "./signals/mod.ts";
+// These two export nothing more. They keep `deno pack` from warning.
+export type * from "./_pack.ts";
+export type { Slot } from "./signals/mod.ts";

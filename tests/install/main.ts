@@ -89,7 +89,7 @@ const tarball = join(dir.path, "patchbay.tgz");
 await run(clone, DENO, "pack", "--output", tarball);
 const contents = (await run(clone, "tar", "-tzf", tarball)).split("\n");
 const LIBRARY =
-  /^package\/((_internal|signals|bits|endpoints|pixbuf)(\/\w+)+|mod)\.(js|d\.ts)$/;
+  /^package\/((_internal|signals|bits|endpoints|pixbuf)(\/\w+)+|mod|_pack)\.(js|d\.ts)$/;
 passed(
   "the tarball holds only the library, README and licence",
   contents.filter((path) => !LIBRARY.test(path)).sort(),
