@@ -165,16 +165,26 @@ export const Slot = 0 satisfies
   | typeof import("./endpoints/os/windows/_native.ts").toString
   | typeof import("./endpoints/os/windows/_settings.ts").toString
   | typeof import("./endpoints/os/windows/_system.ts").toString
+  | typeof import("./endpoints/remote/_backlog.ts").toString
+  | typeof import("./endpoints/remote/_closing.ts").toString
+  | typeof import("./endpoints/remote/_schemes.ts").toString
+  | typeof import("./endpoints/remote/stream_endpoint.ts").toString
+  | typeof import("./endpoints/remote/web_socket_endpoint.ts").toString
+  | typeof import("./endpoints/remote/web_socket_options.ts").toString
   | typeof import("./endpoints/serial/_schemes.ts").toString
+  | typeof import("./endpoints/serial/_signal_watcher.ts").toString
   | typeof import("./endpoints/serial/_tty_settings.ts").toString
   | typeof import("./endpoints/serial/list_ports.ts").toString
   | typeof import("./endpoints/serial/open_pty.ts").toString
   | typeof import("./endpoints/serial/tty_endpoint.ts").toString
   | typeof import("./endpoints/serial/tty_options.ts").toString
   | typeof import("./endpoints/sockets/_first_client_endpoint.ts").toString
+  | typeof import("./endpoints/sockets/_runtime.ts").toString
   | typeof import("./endpoints/sockets/_schemes.ts").toString
   | typeof import("./endpoints/sockets/_udp_listener.ts").toString
   | typeof import("./endpoints/sockets/_udp_peers.ts").toString
+  | typeof import("./endpoints/sockets/_udp_port.ts").toString
+  | typeof import("./endpoints/sockets/_udp_socket.ts").toString
   | typeof import("./endpoints/sockets/socket_endpoint.ts").toString
   | typeof import("./endpoints/sockets/socket_server.ts").toString
   | typeof import("./endpoints/sockets/tcp_endpoint.ts").toString
