@@ -78,6 +78,11 @@ export class Backoff {
     else if (sent) this.#made = 0;
   }
 
+  /** Lets the next attempt follow at once, as nothing has failed. */
+  excuse(): void {
+    this.#delay = this.#made = 0;
+  }
+
   /** Opens again. It rejects with the last failure after the last attempt. */
   async again(open: Open, signal: AbortSignal): Promise<void> {
     do await this.#wait(signal); while (await this.#try(open));

@@ -32,14 +32,35 @@ export interface Transport extends Inlet {
 
 /** What every layer of a stack hears, whichever it began at. */
 export type Notice =
-  | { readonly kind: "discard" | "reconnected" }
+  | { readonly kind: "discard" | "reconnected" | "arrived" }
   | { readonly kind: "reconnecting"; readonly reason: EndpointError }
   | { readonly kind: "warning"; readonly error: Error };
+
+/** The bytes that a socket's kernel took, and its peer may not have yet. */
+export interface Unconfirmed {
+  readonly bytes: number;
+  /** Whether the kernel said so. Otherwise it is a cautious guess. */
+  readonly known: boolean;
+  /** Whether some are on their way, rather than waiting for the peer to read. */
+  readonly inFlight?: boolean;
+}
+
+/** What a socket knows of the fate of its output. */
+export interface Outflow {
+  /** Whether a reset now would mean that its last write was not read. */
+  readonly unanswered: boolean;
+  unconfirmed(): Promise<Unconfirmed>;
+  /** Makes its close leave the socket open for a while, dropping input. */
+  stayOpen(): void;
+}
 
 /** The lowest endpoint of a stack, whose transport all its layers share. */
 export interface Bedrock {
   /** Whether it can half-close. */
   canEnd(): boolean;
+  /** Whether it listens, and has no client from which input could come. */
+  vacant(): boolean;
+  outflow(): Outflow | undefined;
   /** Keeps a peer that answers as it reads from stalling a socket's close. */
   shedInput(): void;
   /** The position that its next input will have; see `positionOf`. */
@@ -95,6 +116,10 @@ export interface Services extends Pick<Layer, "endWrite"> {
   flushInput?: () => void | Promise<void>;
   /** Called when unread input is dropped, at any layer of the stack. */
   discarded?: () => void;
+  /** A socket's, while it is connected. */
+  outflow?: Outflow;
+  /** A listener's; see `Bedrock.vacant`. Its reconnects are not retries. */
+  vacant?: () => boolean;
   /** Whether anything is queued, a half-close included. */
   readonly writing: boolean;
   /** For a wrapper: the `STARTED` option of the write that it is sending. */
@@ -104,6 +129,7 @@ export interface Services extends Pick<Layer, "endWrite"> {
     standOn(inner: Layer): void;
     /** Takes what befalls its inner endpoint for its own, until disposed. */
     follow(): DisposableStack;
+    announce(notice: Notice): void;
   };
   /** Gives up the connection: after a loss, or with no reason an orderly end. */
   lose(reason?: EndpointError): void;
@@ -122,6 +148,8 @@ export interface Services extends Pick<Layer, "endWrite"> {
     action: (signal: AbortSignal) => void | Promise<void>,
     signal?: AbortSignal,
   ): Promise<{ error?: unknown }>;
+  /** Emits `onEnd` ahead of a reconnect, once for each connection. */
+  tellEnd(): void;
   /** Tells a waiting `close()` that output is moving. */
   progressed(): void;
   /** Drops unsent writes at the program's wish, so `onError` hears nothing. */

@@ -21,6 +21,7 @@ import { Inbox } from "./_inbox.ts";
 import {
   isSocket,
   type Notice,
+  type Outflow,
   type Services,
   STARTED,
   type Started,
@@ -73,6 +74,8 @@ export class Link implements Services {
   readonly highWaterMark: number;
   flushInput?: () => void | Promise<void>;
   discarded?: () => void;
+  outflow?: Outflow;
+  vacant?: () => boolean;
   starting?: Started;
   readonly #transport: Transport;
   readonly #opener: Opener;
@@ -80,6 +83,7 @@ export class Link implements Services {
   readonly #allowHalfOpen: boolean;
   #connected = false;
   #writeEnded = false;
+  #endTold = false;
   #closing?: Closing;
   /** Counts the calls of `close()`, each of which cancels earlier opens. */
   #closes = 0;
@@ -127,6 +131,7 @@ export class Link implements Services {
       ended: () => this.#inputEnded(),
       failed: (error) => this.lose(explain(transport, "read", error)),
       fellSilent: () => {
+        if (this.stack.bedrock.vacant()) return this.inbox.intake?.forgive();
         const why = `nothing came for ${idleTimeout} ms ("idleTimeout")`;
         this.stack.bedrock.sever(failure(transport, "read", "ETIMEDOUT", why));
       },
@@ -140,6 +145,8 @@ export class Link implements Services {
       endWrite: (signal) => this.endWrite(signal),
       dismissed: () => this.#shut === "closed",
       flushInput: () => this.flushInput,
+      vacant: () => this.vacant?.() ?? false,
+      outflow: () => this.outflow,
       hurry: () => this.#closing?.hurry.abort(),
       lose: (reason) => this.lose(reason),
       hear: (notice) => this.#hear(notice),
@@ -347,6 +354,7 @@ export class Link implements Services {
       return this.discarded?.();
     }
     this.inbox.intake?.forgive();
+    if (notice.kind === "arrived") return;
     this.#inGap = notice.kind === "reconnecting";
     if (notice.kind !== "reconnecting") this.#emit(this.onReconnected);
     else this.#emit(this.onReconnecting, notice.reason);
@@ -363,6 +371,12 @@ export class Link implements Services {
   /** Makes a signal whose `async` slots fail to `onError`, as others do. */
   guard<A extends unknown[]>(): Signal<A> {
     return catchRejections(new Signal(), (why) => report(this.onError, why));
+  }
+
+  tellEnd(): void {
+    if (this.#endTold) return;
+    this.#endTold = true;
+    this.#emit(this.onEnd);
   }
 
   progressed(): void {
@@ -387,7 +401,7 @@ export class Link implements Services {
 
   #opened(again: boolean): void {
     this.#connected = true;
-    this.#sent = false;
+    this.#sent = this.#endTold = false;
     this.#emit(this.onOpened);
     if (again && this.state === "open") {
       this.stack.announce({ kind: "reconnected" });
@@ -422,6 +436,7 @@ export class Link implements Services {
     const why = reason ??
       failure(this.#transport, "read", "EOF", "the peer ended the connection");
     this.#backoff!.lost(why, this.inbox.intake?.size! > 0, this.#sent);
+    if (this.vacant) this.#backoff!.excuse();
     this.#disconnect();
     this.#rejectWrites(
       reason ?? explain(this.#transport, "write", { code: "EPIPE" }),
@@ -450,7 +465,7 @@ export class Link implements Services {
   #inputEnded(): void {
     if (this.#broken) return this.lose();
     if (this.#backoff && !this.#closing) {
-      this.#emit(this.onEnd);
+      this.tellEnd();
       if (!this.#closing) return this.lose();
     }
     this.inbox.conclude(null);
@@ -483,7 +498,8 @@ export class Link implements Services {
     const hurried = closing.hurry.signal;
     let error: EndpointError | undefined;
     if (timeout !== undefined) {
-      await this.#windDown({ timeout, hurried }).catch((why) => error = why);
+      const patience = { timeout, hurried, bedrock: this.stack.bedrock };
+      await this.#windDown(patience).catch((why) => error = why);
     }
     const force = timeout === undefined || hurried.aborted || !!error;
     const wasConnected = this.#connected;
@@ -514,7 +530,7 @@ export class Link implements Services {
       const halfClose = async (): Promise<void> => {
         if (!this.#writeEnded) await transport.end();
       };
-      await linger(halfClose, this.inbox, patience);
+      await linger(transport, halfClose, this.inbox, patience);
     }
   }
 

@@ -16,7 +16,9 @@ const SWEEP_MS = 100;
 
 /** The endpoint, as its place in a stack sees it. */
 export interface StackHost
-  extends Pick<Layer, "onError" | "admitRead" | "endWrite" | "dismissed"> {
+  extends
+    Pick<Layer, "onError" | "admitRead" | "endWrite" | "dismissed">,
+    Pick<Bedrock, "vacant" | "outflow"> {
   readonly inbox: Inbox;
   readonly reconnects: boolean;
   /** Empties the transport's input queues, if it has a way to. */
@@ -58,6 +60,8 @@ export class Stack implements Layer {
       behind: () => inbox.intake?.behind ?? true,
       catchUp: (signal) => host.opened(signal).then(sweep),
       canEnd: transport.canEnd,
+      vacant: host.vacant,
+      outflow: host.outflow,
       sever: host.lose,
       position: () => this.#position,
       purge: async () =>
