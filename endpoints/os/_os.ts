@@ -3,7 +3,7 @@ import type { SerialSystem } from "./common/_port.ts";
 import { LINUX } from "./linux/_linux.ts";
 import type { Flavor } from "./posix/_flavor.ts";
 import { MACOS } from "./posix/_macos.ts";
-import { systemName } from "./posix/_tables.ts";
+import { requireLinux, systemName } from "./posix/_tables.ts";
 import { openPort } from "./posix/_terminal.ts";
 
 export { ensureFifo, isFifoPath } from "./linux/_files.ts";
@@ -26,4 +26,12 @@ export function serialSystem(): SerialSystem | Promise<SerialSystem> {
     openPort: (request) => openPort(request, flavor()),
     findPorts: flavor().findPorts,
   };
+}
+
+export type SocketCalls = typeof import("./linux/_sockets.ts");
+
+/** Linux's calls on Deno's sockets, which are loaded on first use. */
+export async function socketCalls(feature: string): Promise<SocketCalls> {
+  requireLinux(feature);
+  return await import("./linux/_sockets.ts");
 }

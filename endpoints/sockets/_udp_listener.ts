@@ -1,5 +1,6 @@
+import { SERVICES } from "../core/_layer.ts";
 import type { Data } from "../core/data.ts";
-import { UdpEndpoint } from "./udp_endpoint.ts";
+import { UdpEndpoint, type UdpEndpointOptions } from "./udp_endpoint.ts";
 
 /** Hears everyone and answers the first sender, for whom writes wait. */
 export class UdpListener extends UdpEndpoint {
@@ -7,6 +8,11 @@ export class UdpListener extends UdpEndpoint {
   #first?: Promise<Data>;
   #reading = false;
   #writing = false;
+
+  constructor(options: UdpEndpointOptions) {
+    super(options);
+    this[SERVICES].vacant = () => !this.remote;
+  }
 
   protected override async closeTransport(): Promise<void> {
     this.#first = this.remote = undefined;

@@ -1,4 +1,5 @@
 import { builtin } from "../../_internal/builtin.ts";
+import { allowed } from "./_runtime.ts";
 
 /** The names and hosts that one socket remembers. The oldest go first. */
 const MAX_REMEMBERED = 65_536;
@@ -71,7 +72,7 @@ function isGroup(host: string): boolean {
   if (bits >>> 28 === 0xe || bits === -1) return true;
   const permission = { name: "sys", kind: "networkInterfaces" } as const;
   // Without the netmasks, a subnet's broadcast address can only be guessed.
-  if (Deno.permissions.querySync(permission).state !== "granted") {
+  if (!allowed(permission)) {
     return host.endsWith(".255");
   }
   return Deno.networkInterfaces().some(({ family, address, netmask }) =>

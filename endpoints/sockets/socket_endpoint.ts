@@ -1,20 +1,19 @@
 import { failure } from "../core/_failure.ts";
 import { SERVICES } from "../core/_layer.ts";
-import { type Address, toAddress } from "../core/address.ts";
-import { Data } from "../core/data.ts";
+import type { Data } from "../core/data.ts";
 import { Endpoint } from "../core/endpoint.ts";
 import type {
   AbortOptions,
   EndpointOptions,
 } from "../core/endpoint_options.ts";
+import { Connection } from "./_connection.ts";
 import { requireDeno } from "./_runtime.ts";
 
 /** A hidden option: the connection that a server accepted. */
 export const ACCEPTED: unique symbol = Symbol("accepted");
 
-// An idle connection holds a small buffer, and a busy one makes few calls.
-const MIN_BUFFER = 8 * 1024;
-const MAX_BUFFER = 512 * 1024;
+/** The open socket under an endpoint, for one that takes it over. */
+export let connectionOf: (socket: SocketEndpoint) => Connection;
 
 /**
  * A byte stream on a connected socket: what TCP and Unix sockets share.
@@ -35,26 +34,35 @@ export abstract class SocketEndpoint extends Endpoint {
   readonly kind = "stream";
   /** What a server accepted, and `null` once that has been used. */
   #accepted?: Deno.Conn | null;
-  #conn?: Deno.Conn;
-  #from?: Address;
-  #buffer?: Uint8Array;
-  #reading?: Promise<unknown>;
-  #writing?: Promise<unknown>;
+  #connection?: Connection;
 
-  /** Makes a closed endpoint, which its first use connects. */
+  static {
+    connectionOf = (socket) => socket.#connection!;
+  }
+
+  /**
+   * Makes a closed endpoint, which its first use connects.
+   *
+   * @throws {RangeError} If an option is out of range.
+   * @throws {TypeError} If an option's name is in the wrong case.
+   */
   constructor(options: EndpointOptions = {}) {
     super(options);
     this.#accepted = (options as { [ACCEPTED]?: Deno.Conn })[ACCEPTED];
   }
 
-  /** Sends what is queued, then tells the peer that no more is coming. */
+  /**
+   * Sends what is queued, then tells the peer that no more is coming.
+   *
+   * @throws {EndpointError} If it cannot open, or with the reason of a loss.
+   */
   closeWrite(options?: AbortOptions): Promise<void> {
     return this[SERVICES].endWrite(options?.signal);
   }
 
   /** The socket, while it is open. */
   protected get connection(): Deno.Conn | undefined {
-    return this.#conn;
+    return this.#connection?.conn;
   }
 
   /** Makes the connection. */
@@ -67,47 +75,35 @@ export abstract class SocketEndpoint extends Endpoint {
       const why = "only the client can connect again";
       throw failure(this, "open", "ENOTCONN", why);
     }
-    const conn = this.#conn = this.#accepted ?? await this.connect(signal);
+    const conn = this.#accepted ?? await this.connect(signal);
     this.#accepted &&= null;
-    const { remoteAddr } = conn;
-    this.#from = "hostname" in remoteAddr ? toAddress(remoteAddr) : undefined;
+    this[SERVICES].outflow = this.#connection = new Connection(conn);
   }
 
   /** Closes the socket. */
   protected async closeTransport(): Promise<void> {
-    this.#conn!.ref();
-    this.#conn!.close();
-    this.#conn = this.#buffer = undefined;
-    // The descriptor is free only once its pending operations have rejected,
-    // and without the ref() the process could exit before that.
-    await Promise.allSettled([this.#reading, this.#writing]);
+    const connection = this.#connection!;
+    this[SERVICES].outflow = this.#connection = undefined;
+    await connection.close();
   }
 
   /** Reads what has arrived. */
-  protected async receive(): Promise<Data | null> {
-    const buffer = this.#buffer ??= new Uint8Array(MIN_BUFFER);
-    const size = await (this.#reading = this.#conn!.read(buffer));
-    if (size === null) return null;
-    const bytes = buffer.slice(0, size);
-    if (size === buffer.length && size < MAX_BUFFER) {
-      this.#buffer = new Uint8Array(size * 2);
-    }
-    return new Data(bytes, { from: this.#from });
+  protected receive(): Promise<Data | null> {
+    return this.#connection!.receive();
   }
 
   /** Writes what the socket has room for. */
   protected send(data: Data): Promise<number> {
-    return this.#writing = this.#conn!.write(data.bytes);
+    return this.#connection!.send(data);
   }
 
   /** Half-closes the socket. */
   protected override endTransport(): Promise<void> {
-    return this.#conn!.closeWrite();
+    return this.#connection!.end();
   }
 
   /** Sets whether a pending read keeps the process alive. */
   protected override refTransport(wanted: boolean): void {
-    if (wanted) this.#conn!.ref();
-    else this.#conn!.unref();
+    this.#connection!.keepAlive(wanted);
   }
 }
