@@ -1,20 +1,16 @@
 #!/usr/bin/env -S deno run --unstable-net --allow-net --allow-ffi --allow-read --allow-write
 // Ship traffic, from an endpoint through a signal and bit layouts to a table.
 import { parseArgs } from "node:util";
-import {
-  Dispatcher,
-  type Endpoint,
-  endpointFromUrl,
-  FramedEndpoint,
-  framing,
-} from "@patchbay/core";
-import { Output, showLive, table } from "./ais/display.ts";
+import { FramedEndpoint, framing } from "@patchbay/core";
 import { Fleet } from "./ais/fleet.ts";
 import { forwarder } from "./ais/forwarder.ts";
-import { LogFile } from "./ais/log_file.ts";
 import { plot } from "./ais/plot.ts";
 import { Receiver } from "./ais/receiver.ts";
 import { simulate } from "./ais/simulator.ts";
+import { table } from "./ais/table.ts";
+import type { View } from "./monitor/display.ts";
+import { runMonitor, type Session } from "./monitor/session.ts";
+import { endpointFor } from "./monitor/source.ts";
 
 const HELP =
   `Usage: ais_monitor.ts [SOURCE] [--json] [--forward URL] [--plot FILE.png]
@@ -42,25 +38,14 @@ const OPTIONS = {
   help: { type: "boolean", short: "h" },
 } as const;
 
-/** After Ctrl-C, how long the target of --forward has to take what is left. */
-const GRACE_MS = 500;
-
-const SERIAL_PORT =
-  /^(?:\/|\\\\\.\\)?((?<=\/)dev\/(?:tty|serial|pts|rfcomm|cu\.).*|COM\d+$)/i;
-
-const impatience = new AbortController();
 const receiver = new Receiver();
-/** Settles when it is time to stop. */
-const end = Promise.withResolvers<void>();
-const output = new Output((error) =>
-  error instanceof Deno.errors.BrokenPipe ? end.resolve() : end.reject(error)
-);
 
 /** Feeds the receiver from `source`, or from a simulated one, until the end. */
 async function listen(
+  session: Session,
   source: string | undefined,
   forwardTo: string | undefined,
-  onOpened: () => void,
+  view: View | undefined,
 ): Promise<void> {
   await using simulator = source === undefined ? await simulate() : undefined;
   await using lines = new FramedEndpoint(
@@ -71,10 +56,10 @@ async function listen(
     ? undefined
     : forwarder(forwardTo, {
       source: lines,
-      signal: impatience.signal,
+      signal: session.impatience,
       failed(error, reconnecting): void {
         receiver.skip("not forwarded");
-        if (!reconnecting) end.reject(error);
+        if (!reconnecting) session.end(error);
       },
     });
   if (forward) receiver.onSentence.connect(forward.send);
@@ -83,39 +68,7 @@ async function listen(
     receiver.push(line.text(), line.from?.hostname)
   );
   lines.onError.connect(() => receiver.skip("cut or overlong line"));
-  lines.onClosed.connect((reason) =>
-    reason ? end.reject(reason) : end.resolve()
-  );
-
-  async function start(): Promise<void> {
-    await forward?.open();
-    await lines.start();
-    console.error(
-      `Reading ${simulator ? "a simulated receiver on " : ""}${
-        JSON.stringify(String(lines))
-      }`,
-    );
-    onOpened();
-    await simulator?.run().then(end.resolve);
-  }
-  start().catch(end.reject);
-  await end.promise.finally(() => lines.stop());
-}
-
-function interrupt(): void {
-  end.resolve();
-  setTimeout(() => impatience.abort(), GRACE_MS);
-}
-
-function endpointFor(source: string): Endpoint {
-  if (/^[\w+-]{2,}:\/\//.test(source)) return endpointFromUrl(source);
-  const [, port] = SERIAL_PORT.exec(source) ?? [];
-  if (port) {
-    throw new Error(
-      `Give a serial port as a URL: tty:///${encodeURI(port)}?baudRate=38400`,
-    );
-  }
-  return new LogFile(source);
+  await session.read(lines, { simulator, view, before: () => forward?.open() });
 }
 
 /** The plot is written at the end, which is too late to find that it cannot be. */
@@ -129,7 +82,7 @@ function checkWritable(path: string): void {
   }
 }
 
-async function main(): Promise<void> {
+async function main(session: Session): Promise<void> {
   const { values: flags, positionals } = parseArgs({
     args: Deno.args,
     options: OPTIONS,
@@ -139,6 +92,7 @@ async function main(): Promise<void> {
   if (positionals.length > 1) throw new Error("Give one SOURCE (see --help)");
   if (flags.plot !== undefined) checkWritable(flags.plot);
 
+  const { output } = session;
   const fleet = new Fleet(flags.plot !== undefined);
   if (flags.json) {
     receiver.onMessage.connect((message) =>
@@ -149,23 +103,13 @@ async function main(): Promise<void> {
     receiver.onMessage.connect((message) => fleet.update(message));
   }
 
-  using dispatcher = new Dispatcher();
-  dispatcher.processSignal("SIGINT", interrupt);
-  if (Deno.build.os !== "windows") {
-    dispatcher.processSignal("SIGTERM", interrupt);
-  }
-  let opened = false;
+  const view: View = (rows) => table(fleet.vessels(rows));
   try {
-    using view = new DisposableStack();
-    await listen(positionals[0], flags.forward, () => {
-      opened = true;
-      if (!flags.json && Deno.stdout.isTerminal()) {
-        view.use(showLive(fleet, output));
-      }
-    });
+    const live = flags.json ? undefined : view;
+    await listen(session, positionals[0], flags.forward, live);
   } finally {
     // A source that is lost still leaves what it had sent.
-    if (opened) {
+    if (session.opened) {
       if (!flags.json) output.print(table(fleet.vessels()));
       output.flush();
       console.error(receiver.finish());
@@ -176,14 +120,4 @@ async function main(): Promise<void> {
   }
 }
 
-try {
-  await main();
-  // A read of standard input cannot be cancelled, and would keep us waiting.
-  Deno.exit(0);
-} catch (error) {
-  console.error(
-    (error instanceof SuppressedError ? error.suppressed : error as Error)
-      .message,
-  );
-  Deno.exit(1);
-}
+await runMonitor(main);

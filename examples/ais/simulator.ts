@@ -1,5 +1,5 @@
 /** A make-believe AIS receiver, for trying the monitor without hardware. */
-import { type Endpoint, endpointFromUrl, openPty } from "@patchbay/core";
+import { plugIn, type Simulator } from "../monitor/source.ts";
 import { ClassAPosition, PER_DEGREE, PER_KNOT, Voyage } from "./layouts.ts";
 import { toSentences } from "./sentence.ts";
 
@@ -51,14 +51,7 @@ const SHIPS = [
   },
 ];
 
-export interface Simulator extends AsyncDisposable {
-  /** Where to listen to it. */
-  readonly url: string;
-  /** Sends a few seconds of traffic. */
-  run(): Promise<void>;
-}
-
-/** Sets a receiver up on a pty, or on loopback TCP where there is none. */
+/** Sets up a receiver that has a few seconds of traffic. */
 export async function simulate(): Promise<Simulator> {
   const [device, url] = await plugIn();
   return {
@@ -71,17 +64,6 @@ export async function simulate(): Promise<Simulator> {
     },
     [Symbol.asyncDispose]: () => device.close({ force: true }),
   };
-}
-
-async function plugIn(): Promise<[device: Endpoint, url: string]> {
-  try {
-    const { master, path } = openPty();
-    return [master, `tty://${path}?baudRate=38400`];
-  } catch {
-    const server = endpointFromUrl("tcp-listen://127.0.0.1:0");
-    await server.open();
-    return [server, `tcp://127.0.0.1:${server.localAddress!.port}`];
-  }
 }
 
 function* traffic(): Generator<string[]> {
