@@ -6,15 +6,19 @@ import * as adsb from "./adsb.ts";
 import * as ais from "./ais.ts";
 import * as can from "./can.ts";
 import * as damaged from "./damaged.ts";
+import * as gnssMonitor from "./gnss_monitor.ts";
 import * as images from "./images.ts";
 import * as streams from "./streams.ts";
 
-const SETS = { ais, can, adsb, images, damaged, streams };
+const SETS = { ais, can, adsb, images, damaged, streams, gnssMonitor };
+/** The sets that are not named after their folder. */
+const FOLDERS: Record<string, string> = { gnssMonitor: "streams" };
 
 const root = resolve(Deno.args[0] ?? ".");
 let found = 0;
 for (const [name, { check }] of Object.entries(SETS)) {
-  const folder = basename(root) === name ? root : join(root, name);
+  const base = FOLDERS[name] ?? name;
+  const folder = basename(root) === base ? root : join(root, base);
   if (!exists(folder)) continue;
   found++;
   const tally = new Tally();
@@ -26,8 +30,7 @@ for (const [name, { check }] of Object.entries(SETS)) {
   if (tally.failures.length > 0 || tally.passed === 0) Deno.exitCode = 1;
 }
 if (found === 0) {
-  console.error(
-    `Give a folder that is or holds one of: ${Object.keys(SETS).join(", ")}`,
-  );
+  const names = Object.keys(SETS).filter((name) => !FOLDERS[name]);
+  console.error(`Give a folder that is or holds one of: ${names.join(", ")}`);
   Deno.exitCode = 2;
 }

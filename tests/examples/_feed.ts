@@ -14,7 +14,7 @@ const LAST = {
 } as const;
 const LAST_LINE = `\n${toSentences(ClassBName.encode(LAST))}\n`;
 
-function* pieces(bytes: Uint8Array): Generator<Uint8Array> {
+export function* pieces(bytes: Uint8Array): Generator<Uint8Array> {
   const random = seeded(bytes.length);
   for (let start = 0; start < bytes.length;) {
     yield bytes.subarray(start, start += 1 + random(1 << random(10)));
