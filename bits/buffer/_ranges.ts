@@ -95,8 +95,17 @@ export function mayOverlap(a: Uint8Array, b: Uint8Array): boolean {
     !(a.buffer instanceof ArrayBuffer || b.buffer instanceof ArrayBuffer);
 }
 
+/** A plain view, which costs less to make than a `subarray`. */
+export function viewAt(
+  bytes: Uint8Array,
+  start: number,
+  size: number,
+): Uint8Array {
+  return new Uint8Array(bytes.buffer, bytes.byteOffset + start, size);
+}
+
 function slice(bytes: Uint8Array, start: number, size: number): Uint8Array {
-  return size === bytes.length ? bytes : bytes.subarray(start, start + size);
+  return size === bytes.length ? bytes : viewAt(bytes, start, size);
 }
 
 /** Fills `size` whole bytes of `target`, from any bit of `source`. */

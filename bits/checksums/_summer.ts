@@ -5,7 +5,7 @@ import { byteCount, byteIndex, readUint } from "../buffer/_access.ts";
 import { fits, isBytes } from "../buffer/_checks.ts";
 import { copyBits, zeroBits } from "../buffer/_ranges.ts";
 import { Fault } from "../interpreter/_fault.ts";
-import { type RunningSum, runningSums } from "./_running_sum.ts";
+import { type Crc, type RunningSum, runningSums } from "./_running_sum.ts";
 
 /** Bytes that are covered after the message's own. */
 export type Extra = Uint8Array | number[] | undefined;
@@ -24,7 +24,9 @@ export function isExtra(extra: unknown): extra is NonNullable<Extra> {
 const single = new Uint8Array(1);
 
 export class Summer {
-  readonly #running: RunningSum | undefined;
+  readonly running: RunningSum | undefined;
+  /** Whether every result fits. */
+  readonly isNarrow: boolean;
 
   constructor(
     readonly compute: (bytes: Uint8Array) => number,
@@ -36,11 +38,12 @@ export class Summer {
     readonly ownBits: number,
     readonly ownLsb: boolean,
   ) {
-    this.#running = runningSums.get(compute);
+    this.running = runningSums.get(compute);
+    this.isNarrow = !!this.running && (compute as Crc).width <= width;
   }
 
   get isUsers(): boolean {
-    return !this.#running;
+    return !this.running;
   }
 
   /** The checksum's own bits at `own` count as zero, as do those from `end` on. */
@@ -56,7 +59,7 @@ export class Summer {
     const isPlain = !isInside ||
       ((own | this.ownBits) & 7) === 0 && own >= from &&
         own + this.ownBits <= to;
-    const sum = this.#running && ((from | to) & 7) === 0 && to <= end && isPlain
+    const sum = this.running && ((from | to) & 7) === 0 && to <= end && isPlain
       ? this.#inPlace(
         bytes,
         byteIndex(from),
@@ -90,7 +93,7 @@ export class Summer {
     own: number,
     extra: Extra,
   ): number {
-    const running = this.#running!;
+    const running = this.running!;
     let state = running.add(running.initial, bytes, start, own < 0 ? end : own);
     if (own >= 0) {
       for (let i = 0; i < this.ownBits; i += 8) {
@@ -98,7 +101,7 @@ export class Summer {
       }
       state = running.add(state, bytes, own + this.ownBits / 8, end);
     }
-    return finish(running, state, extra);
+    return running.result(addExtra(running, state, extra));
   }
 
   /** `own` and `there` count from `offset`. */
@@ -111,7 +114,7 @@ export class Summer {
     extra: Extra,
   ): number {
     const { lsb } = this;
-    const running = this.#running;
+    const running = this.running;
     const copy = new Uint8Array(byteCount(bits));
     if (there > 0) copyBits(bytes, offset, copy, 0, Math.min(bits, there), lsb);
     const first = Math.max(own, 0);
@@ -126,7 +129,7 @@ export class Summer {
     for (let bit = whole * 8; bit < bits; bit++) {
       state = running.addBit!(state, readUint(copy, bit, 1, lsb));
     }
-    return finish(running, state, extra);
+    return running.result(addExtra(running, state, extra));
   }
 }
 
@@ -135,9 +138,13 @@ function addByte(running: RunningSum, state: number, byte: number): number {
   return running.add(state, single, 0, 1);
 }
 
-function finish(running: RunningSum, state: number, extra: Extra): number {
+export function addExtra(
+  running: RunningSum,
+  state: number,
+  extra: Extra,
+): number {
   for (let i = 0; extra && i < extra.length; i++) {
     state = addByte(running, state, extra[i]!);
   }
-  return running.result(state);
+  return state;
 }

@@ -42,11 +42,44 @@ export function generateEncoder(
   });
 }
 
+/** Encodes a message at an index of `target`, and returns its size. */
+export type EncodeAt = (
+  value: unknown,
+  target: Uint8Array,
+  index: number,
+) => number;
+
+/**
+ * For a layout of `size` bytes that is only small scalars. Its bytes are put
+ * together in variables, and each is stored once, when all is known to be good.
+ */
+export function generateFlatEncoder(
+  root: GeneratesEncoder,
+  size: number,
+  fallback: EncodeAt,
+): EncodeAt {
+  const source = new Source();
+  return source.compile("value, target, index", fallback, () => {
+    source.giveUpIf(`index + ${size} > target.length`);
+    const generator = new EncoderGenerator(source);
+    const held = generator.held = Array.from(
+      { length: size },
+      () => source.variable(0),
+    );
+    generator.message(root, new Place("0", true, 0, size * 8));
+    held.forEach((byte, i) => source.add(`target[index + ${i}] = ${byte};`));
+    source.add(`return ${size};`);
+  });
+}
+
 export class EncoderGenerator extends Generator {
   readonly #orders = new Set<boolean>();
   #sharesBytes = false;
   /** The places that fields asked for with `at`. */
   readonly sought = new Set<Place>();
+
+  /** The variables that stand in for `bytes`, in a flat encoder. */
+  held: string[] | undefined;
 
   message(root: GeneratesEncoder, start: Place): Place {
     const end = this.value(root, "value", start);

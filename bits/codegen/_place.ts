@@ -23,6 +23,11 @@ export class Place {
     return `(${this.base}${this.aligned ? " * 8" : ""} + ${this.offset})`;
   }
 
+  /** An expression for the index of its byte, if it is `aligned`. */
+  get index(): string {
+    return `(${this.base} + ${Math.floor(this.offset / 8)})`;
+  }
+
   get startsByte(): boolean {
     return this.aligned && this.offset % 8 === 0;
   }

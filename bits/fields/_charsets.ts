@@ -4,7 +4,7 @@ import { latin1 } from "../../_internal/bytes.ts";
 import { quote, show } from "../../_internal/show.ts";
 import { byteIndex, readUint } from "../buffer/_access.ts";
 import { checkChoice, checkInteger } from "../buffer/_checks.ts";
-import { extractBits } from "../buffer/_ranges.ts";
+import { extractBits, viewAt } from "../buffer/_ranges.ts";
 import { Fault } from "../interpreter/_fault.ts";
 import type { FieldCount, Terminator, TextFieldOptions } from "./options.ts";
 
@@ -47,11 +47,16 @@ const UTF_8: Charset = {
 const LATIN_1: Charset = {
   unit: 8,
   read(bytes, offset, count, lsb) {
-    const units = unitsAt(bytes, offset, count, lsb);
     let text = "";
-    for (let i = 0; i < count; i += 4096) {
-      const chunk = count > 4096 ? units.subarray(i, i + 4096) : units;
-      text += Reflect.apply(String.fromCharCode, undefined, chunk);
+    for (let done = 0; done < checkLength(count); done += 4096) {
+      // Spreading a plain array is several times as fast as a typed one.
+      const codes = new Array<number>(Math.min(count - done, 4096));
+      for (let i = 0, at = offset + done * 8; i < codes.length; i++, at += 8) {
+        codes[i] = (at & 7) === 0
+          ? bytes[byteIndex(at)]!
+          : readUint(bytes, at, 8, lsb);
+      }
+      text += String.fromCharCode(...codes);
     }
     return text;
   },
@@ -77,7 +82,7 @@ function unitsAt(
   ) {
     return extractBits(bytes, offset, count * 8, lsb);
   }
-  return bytes.subarray(byteIndex(offset), byteIndex(offset) + count);
+  return viewAt(bytes, byteIndex(offset), count);
 }
 
 /** ITU-R M.1371: ASCII 64 to 95, then 32 to 63. */

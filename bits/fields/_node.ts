@@ -31,6 +31,8 @@ export interface Node
   /** Its value for a count, if that is not the number itself. */
   fromCount?(count: number): unknown;
   isConstant?: boolean;
+  /** It is only scalars and padding. */
+  isFlat?: boolean;
   /** If it begins with a constant, a 1 for each byte that it can begin with. */
   firstBytes?(): Uint8Array | undefined;
   /** `measure` always checks a checksum in it. */

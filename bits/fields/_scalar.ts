@@ -8,7 +8,7 @@ import {
 import { toSigned, writeBigUint, writeUint } from "../buffer/_access.ts";
 import { checkChoice } from "../buffer/_checks.ts";
 import { copyBits, extractBits } from "../buffer/_ranges.ts";
-import type { Source } from "../codegen/_source.ts";
+import { type Source, unsupported } from "../codegen/_source.ts";
 import { Fault } from "../interpreter/_fault.ts";
 import { fixed, type Size } from "../interpreter/_size.ts";
 import { type Codec, hex, type Raw } from "./_codecs.ts";
@@ -40,6 +40,7 @@ export class Scalar implements N.Node {
   /** Its bytes are in the opposite order to the one its bit order gives. */
   readonly swapped: boolean;
   readonly isConstant: boolean;
+  readonly isFlat = true;
   /** The bits of a constant. */
   #pattern: Uint8Array | undefined;
 
@@ -182,7 +183,9 @@ export class Scalar implements N.Node {
     if (!pieces && generator.isShort) {
       return [generator.read(this, at, bits), end];
     }
-    const raw = pieces?.map((piece) => readPiece(piece, endIndex)).join(" | ");
+    const raw = pieces?.map((piece) => readPiece(piece, at, endIndex)).join(
+      " | ",
+    );
     const unsigned = raw
       ? `((${raw})${bits === 32 ? " >>> 0" : ""})`
       : source.method(this, "readRaw", "bytes", at.bit);
@@ -201,10 +204,11 @@ export class Scalar implements N.Node {
     const raw = this.#toRaw(value, source);
     const pieces = this.#pieces(at);
     if (!pieces) {
+      if (generator.held) unsupported();
       source.add(`${source.method(this, "writeRaw", "bytes", at.bit, raw)};`);
     }
     for (const { index, mask, shift } of pieces ?? []) {
-      const byte = `bytes[${index}]`;
+      const byte = generator.held?.[index] ?? `bytes[${at.base} + ${index}]`;
       const share = shift < 0 ? `${raw} << ${-shift}` : `${raw} >> ${shift}`;
       const kept = `${byte} & ${0xff ^ mask} | ${share} & ${mask}`;
       source.add(`${byte} = ${mask === 0xff ? share : kept};`);
@@ -262,7 +266,7 @@ export class Scalar implements N.Node {
       const from = Math.max(skip - index * 8, 0);
       const to = Math.min(skip + bits - index * 8, 8);
       pieces.push({
-        index: `${at.base} + ${byteIndex(at.offset) + index}`,
+        index: byteIndex(at.offset) + index,
         mask: (1 << to - from) - 1 << (lsb ? from : 8 - to),
         shift: lsb ? index * 8 - skip : skip + bits - index * 8 - 8,
       });
@@ -273,7 +277,8 @@ export class Scalar implements N.Node {
 
 /** One byte's share of a field. */
 interface Piece {
-  index: string;
+  /** From the base of its place. */
+  index: number;
   /** The field's bits in the byte. */
   mask: number;
   /** How far the byte is shifted left to reach its place in the raw value. */
@@ -281,7 +286,9 @@ interface Piece {
 }
 
 /** The bytes from `endIndex` on read as zero. */
-function readPiece({ index, mask, shift }: Piece, endIndex?: string): string {
+function readPiece(piece: Piece, at: N.Place, endIndex?: string): string {
+  const { mask, shift } = piece;
+  const index = `${at.base} + ${piece.index}`;
   const byte = endIndex
     ? `(${index} < ${endIndex} ? bytes[${index}] : 0)`
     : `bytes[${index}]`;

@@ -2,7 +2,7 @@ import { show } from "../../_internal/show.ts";
 import { checkFunctions, checkInteger } from "../buffer/_checks.ts";
 import { MAX_NUMBER_BITS } from "../buffer/_checks.ts";
 import type { Crc } from "../checksums/_running_sum.ts";
-import { type Extra, isExtra, Summer } from "../checksums/_summer.ts";
+import { addExtra, type Extra, isExtra, Summer } from "../checksums/_summer.ts";
 import type { Generator } from "../codegen/_generator.ts";
 import { unsupported } from "../codegen/_source.ts";
 import { Fault } from "../interpreter/_fault.ts";
@@ -233,6 +233,25 @@ class Checksum implements N.Node {
       end,
       extra,
     );
-    return this.summer.isUsers ? generator.once(sum) : source.variable(sum);
+    const { running, isUsers, isNarrow } = this.summer;
+    if (isUsers) return generator.once(sum);
+    if (!from.startsByte || !to.startsByte || !isNarrow) {
+      return source.variable(sum);
+    }
+    // Calls that only this layout makes can be inlined.
+    const isPlain = `${to.bit} <= Math.min(${at.bit}, ${end})`;
+    const state = source.call(
+      running!.add,
+      source.constant(running!.initial),
+      "bytes",
+      from.index,
+      to.index,
+    );
+    const all = this.#extra
+      ? source.call(addExtra, source.constant(running), state, extra)
+      : state;
+    return source.variable(
+      `${isPlain} ? ${source.call(running!.result, all)} : ${sum}`,
+    );
   }
 }

@@ -30,6 +30,7 @@ export function padding(
 
 export class Padding implements N.Node {
   readonly mayBeAbsent = true;
+  readonly isFlat = true;
 
   constructor(readonly size: Size, readonly lsb: boolean) {}
 

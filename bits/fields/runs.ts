@@ -3,7 +3,7 @@ import { concat, toBytes } from "../../_internal/bytes.ts";
 import { plural, show } from "../../_internal/show.ts";
 import { byteIndex, readUint } from "../buffer/_access.ts";
 import { checkInteger, isBytes } from "../buffer/_checks.ts";
-import { extractBits } from "../buffer/_ranges.ts";
+import { extractBits, viewAt } from "../buffer/_ranges.ts";
 import { Fault } from "../interpreter/_fault.ts";
 import { fixed, repeat, type Size } from "../interpreter/_size.ts";
 import { charsetOf, MAX_UNITS } from "./_charsets.ts";
@@ -40,13 +40,10 @@ export function bytes<const C extends FieldCount | Terminator>(
   return declareRun(count, options, {
     unit: 8,
     isText: false,
-    read(bytes, offset, size, lsb) {
-      if (copy || (offset & 7) !== 0) {
-        return extractBits(bytes, offset, size * 8, lsb);
-      }
-      const start = byteIndex(offset);
-      return bytes.subarray(start, start + size);
-    },
+    read: (bytes, offset, size, lsb) =>
+      copy || (offset & 7) !== 0
+        ? extractBits(bytes, offset, size * 8, lsb)
+        : viewAt(bytes, byteIndex(offset), size),
     toUnits(value) {
       if (isBytes(value)) return value;
       throw new Fault(`expected a Uint8Array, got ${show(value)}`);

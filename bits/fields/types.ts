@@ -8,7 +8,12 @@ export interface Field<Value = unknown, Input = Value, Traits = unknown> {
    *
    * @internal
    */
-  readonly "~types": { value: Value; input: Input; traits: Traits };
+  readonly "~types": {
+    value: Value;
+    input: Input;
+    traits: Traits;
+    names?: NamesIn<Traits>;
+  };
 }
 
 /** The type that a layout or a field decodes to. */
@@ -16,3 +21,17 @@ export type Decoded<F extends Field> = F["~types"]["value"];
 
 /** The type that a layout or a field encodes from. */
 export type Encodable<F extends Field> = F["~types"]["input"];
+
+/**
+ * The fields that a field names. It is `any` where that is not known, so that a
+ * function that is generic in a field can put it in a layout.
+ *
+ * @internal
+ */
+type NamesIn<Traits> = Traits extends { count: infer Count }
+  ? Known<Count | (Traits extends { selects: infer Name } ? Name : never)>
+  : Known<string>;
+
+// deno-lint-ignore no-explicit-any
+type Known<Name> = Name extends unknown ? string extends Name ? any : Name
+  : never;

@@ -58,7 +58,8 @@ export class Encoder {
   /** What `decode` makes of a field that has been written. */
   readBack(node: Decodes, frame: Frame, start: number, end: number): unknown {
     const decoder = new Decoder(this.bytes, start, end);
-    Object.assign(decoder, { origin: 0, inWindow: true, readsBack: true });
+    decoder.origin = 0;
+    decoder.inWindow = decoder.readsBack = true;
     return node.decode(decoder, frame);
   }
 

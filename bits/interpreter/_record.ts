@@ -40,6 +40,8 @@ export function define(record: object, key: Key, value: unknown): void {
 
 /** Reads a field of a value, but never one that every object inherits. */
 export function getField(record: Fields, name: string): unknown {
-  const inherited = name in Object.prototype && !Object.hasOwn(record, name);
-  return inherited ? undefined : record[name];
+  const value = record[name];
+  // All that an object inherits is a function, apart from its `__proto__`.
+  const mayBeInherited = typeof value === "function" || name === "__proto__";
+  return mayBeInherited && !Object.hasOwn(record, name) ? undefined : value;
 }

@@ -10,8 +10,8 @@ import { giveBack } from "../interpreter/_output.ts";
 import { define, type Fields, getField, Lazy } from "../interpreter/_record.ts";
 
 /** Whether `encode` works out the member's value from a later field's length. */
-export function isFilledCount({ counts, selects, node }: N.Member): boolean {
-  return counts && !selects && !node.isConstant;
+export function isFilledCount(member: N.Member): boolean {
+  return member.counts && !member.selects && !member.node.isConstant;
 }
 
 export class Filling implements N.Frame {
@@ -73,16 +73,19 @@ export class Filling implements N.Frame {
     if (at !== undefined) encoder.seek(this.start + at);
     const offset = encoder.position;
     const isOpen = isFilledCount(member);
+    const isUsed = member.counts || member.selects;
     try {
       if (isOpen) encoder.claim(node.size.min, node.lsb ?? struct.lsb);
       else node.encode(encoder, getField(this.record, name), this);
+      if (!isUsed && !member.bounds && !struct.observes) return;
       this.bounds[2 * index] = offset;
       this.bounds[2 * index + 1] = encoder.position;
       if (isOpen) {
         this.#open[index] = false;
         if (struct.observes) this.#defineOpen(member);
-      } else if (member.counts || member.selects) {
-        fields[name] = this.#readBack(member);
+      } else if (isUsed || struct.observes && node.isFlat) {
+        const value = this.#readBack(member);
+        if (value !== undefined) fields[name] = value;
       } else if (struct.observes) {
         define(fields, name, new Lazy(() => this.#readBack(member)));
       }

@@ -40,34 +40,77 @@ type Omissible<F, S> =
 /** Leaves out a name that is only known to be a string. */
 type Named<Name> = string extends Name ? never : Name;
 
-/** The intersection of one union for each variant. */
-type Variants<F, S extends Side> = {
-  [K in keyof F]: TraitsOf<F[K]> extends {
-    tag: infer Tag extends keyof F;
-    cases: infer Cases;
-    otherwise: infer Else;
-  } ? (union: Branches<K, Tag, F[Tag], Cases, Else, S>) => void
+/**
+ * The intersection of one union for each tag. TypeScript refuses a union of
+ * 100,000 members, so near that size no variant narrows.
+ */
+type Variants<F, S extends Side> = ([AllButOne<Tags<F>>] extends [never] ? false
+  : AreTooMany<F, Tags<F>>) extends true
+  ? { [K in Having<F, { tag: string }>]: TypeOf<F[K], S> }
+  : Intersect<{ [Tag in Tags<F>]: [Branches<F, Tag, S>] }[Tags<F>]>;
+
+/** The intersection of the types in a union of one-item tuples. */
+type Intersect<Boxes> =
+  (Boxes extends [infer T] ? (part: T) => void : never) extends
+    (all: infer All) => void ? All : never;
+
+type Tags<F> = {
+  [K in keyof F]: TraitsOf<F[K]> extends { tag: infer Tag extends keyof F }
+    ? Tag
     : never;
-}[keyof F] extends (all: infer All) => void ? All
+}[keyof F];
+
+/** The cases of a variant, by keys that are all strings. */
+type CasesOf<V> = TraitsOf<V> extends { cases: infer Cases }
+  ? { [C in keyof Cases as `${C & (string | number)}`]: Cases[C] }
   : never;
 
-type Branches<
-  K extends PropertyKey,
-  Tag extends PropertyKey,
-  TagField,
-  Cases,
-  Else,
-  S extends Side,
-> =
-  | {
-    [C in keyof Cases]:
-      & Record<Tag, TagValue<C, TypeOf<TagField, "value">>>
-      & Branch<K, Cases[C], S>;
-  }[keyof Cases]
-  | (Else extends Field ?
-      & Record<Tag, OtherTags<TagField, keyof Cases, S>>
-      & Branch<K, Else, S>
-    : never);
+/** The keys of the cases of all the variants that share a tag. */
+type CaseKeys<F, Tag> = {
+  [K in Having<F, { tag: Tag }>]: keyof CasesOf<F[K]>;
+}[Having<F, { tag: Tag }>];
+
+/** One member for each value of a tag, however many variants it chooses. */
+type Branches<F, Tag extends keyof F, S extends Side, Key = CaseKeys<F, Tag>> =
+  | (Key extends unknown
+    ? Chosen<F, Tag, Key, S, TagValue<Key, TypeOf<F[Tag], "value">>>
+    : never)
+  | Chosen<F, Tag, undefined, S, OtherTags<F[Tag], CaseKeys<F, Tag>, S>>;
+
+type Chosen<F, Tag extends keyof F, Key, S extends Side, Value> =
+  & Record<Tag, Value>
+  & Intersect<
+    {
+      [K in Having<F, { tag: Tag }>]: [
+        CaseOf<F[K], Key> extends infer Case
+          ? [Case] extends [never] ? never : Branch<K, Case, S>
+          : never,
+      ];
+    }[Having<F, { tag: Tag }>]
+  >;
+
+type CaseOf<V, Key> = Key extends keyof CasesOf<V> ? CasesOf<V>[Key]
+  : TraitsOf<V> extends { otherwise: infer Else } ? Else
+  : never;
+
+/** Whether several tags have 65,536 combinations, counted in characters. */
+type AreTooMany<F, Left, Product extends string = "."> = Product extends
+  `${X16<X16<X16<X16<".">>>>}${string}` ? true
+  : [Left] extends [never] ? false
+  : AreTooMany<F, AllButOne<Left>, Times<Product, CaseKeys<F, One<Left>>>>;
+
+type X4<T extends string> = `${T}${T}${T}${T}`;
+type X16<T extends string> = X4<X4<T>>;
+
+type Times<Factor extends string, Union, Product extends string = ""> =
+  [Union] extends [never] ? Product
+    : Times<Factor, AllButOne<Union>, `${Product}${Factor}`>;
+
+type One<Union> =
+  Intersect<Union extends unknown ? [() => Union] : never> extends
+    () => infer Last ? Last : never;
+
+type AllButOne<Union> = Exclude<Union, One<Union>>;
 
 type Branch<K extends PropertyKey, F, S extends Side> = TraitsOf<F> extends
   | { padding: true }
@@ -107,3 +150,10 @@ type Powers = [1, 2, 4, 8, 16, 32, 64, 128, 256];
 type Below<N, Seen extends number[] = []> = Seen["length"] extends N
   ? Seen[number]
   : Below<N, [...Seen, Seen["length"]]>;
+
+/**
+ * A field whose count, tag or flag is one of these names.
+ *
+ * @internal
+ */
+export type Naming<Name> = { "~types": { value: unknown; names?: Name } };

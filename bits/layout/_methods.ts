@@ -1,9 +1,9 @@
 /** Gives a root node the public methods of a layout. */
 import { ENVELOPE } from "../../_internal/envelope.ts";
-import { plural, show } from "../../_internal/show.ts";
+import { show } from "../../_internal/show.ts";
 import { byteCount } from "../buffer/_access.ts";
 import { declare } from "../fields/_node.ts";
-import { giveBack, keep, moveOut } from "../interpreter/_output.ts";
+import { keep } from "../interpreter/_output.ts";
 import { Describer } from "./_describer.ts";
 import { checkIndex, checkInput, type Root, Runner } from "./_runner.ts";
 import { splicer } from "./_splice.ts";
@@ -22,21 +22,16 @@ export function layoutOf<L>(root: Root, compile: boolean): L {
   const envelope = runner.envelope();
   const methods: Omit<Layout, "~types"> = {
     decode: runner.entry(),
-    encode: (value) => keep(runner.encode(value, 0), byteCount(runner.end)),
-    encodeInto(value, target, bitOffset = 0) {
-      const index = checkIndex("a target", target, bitOffset);
-      const bytes = runner.encode(value, bitOffset);
-      const size = byteCount(runner.end);
-      if (index + size > target.length) {
-        giveBack(bytes, size);
-        throw new RangeError(
-          `Cannot encode ${plural(size, "byte")} at byte ${index}: ` +
-            `the target has ${plural(target.length, "byte")}`,
-        );
+    encode(value) {
+      if (!runner.flatSize) {
+        return keep(runner.encode(value, 0), byteCount(runner.end));
       }
-      moveOut(bytes, size, target, index);
-      return size;
+      const bytes = new Uint8Array(runner.flatSize);
+      runner.encodeAt(value, bytes, 0);
+      return bytes;
     },
+    encodeInto: (value, target, bitOffset = 0) =>
+      runner.encodeAt(value, target, checkIndex("a target", target, bitOffset)),
     measure(bytes, bitOffset = 0) {
       const index = checkIndex("a message", bytes, bitOffset);
       const size = envelope.measure(bytes, index, bytes.length);

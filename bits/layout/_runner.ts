@@ -1,15 +1,26 @@
 import type { Envelope } from "../../_internal/envelope.ts";
+import { plural } from "../../_internal/show.ts";
 import { byteCount, byteIndex } from "../buffer/_access.ts";
 import { checkBytes, checkInteger, overrun } from "../buffer/_checks.ts";
-import { type Decode, generateDecoder } from "../codegen/_generate_decoder.ts";
-import { generateEntry } from "../codegen/_generate_decoder.ts";
-import { type Encode, generateEncoder } from "../codegen/_generate_encoder.ts";
+import {
+  type Decode,
+  generateDecoder,
+  generateEntry,
+  generateMeasure,
+  type Measure,
+} from "../codegen/_generate_decoder.ts";
+import {
+  type Encode,
+  type EncodeAt,
+  generateEncoder,
+  generateFlatEncoder,
+} from "../codegen/_generate_encoder.ts";
 import type * as N from "../fields/_node.ts";
 import { Decoder } from "../interpreter/_decoder.ts";
 import { Encoder } from "../interpreter/_encoder.ts";
 import { Fault, pathOf } from "../interpreter/_fault.ts";
+import { DRAFT_SIZE, giveBack, moveOut } from "../interpreter/_output.ts";
 import { LayoutError } from "./layout_error.ts";
-import { generateMeasure, type Measure } from "../codegen/_generate_decoder.ts";
 
 /** A node that needs no layout around it. */
 export interface Root extends N.Node {
@@ -26,15 +37,20 @@ export interface Root extends N.Node {
 export class Runner {
   /** Where the last message ended, in the bytes that were given or returned. */
   end = 0;
+  /** The size of each message if a flat encoder is to make them, or else 0. */
+  readonly flatSize: number;
   readonly #root: Root;
   readonly #compile: boolean;
   // By the bit in its first byte at which a message starts. Made on first use.
   readonly #decoders: Decode[] = [];
   readonly #encoders: Encode[] = [];
+  #encodeAt: EncodeAt | undefined;
 
   constructor(root: Root, compile: boolean) {
     this.#root = root;
     this.#compile = compile;
+    const size = byteCount(root.size.min);
+    this.flatSize = compile && root.isFlat && size <= DRAFT_SIZE ? size : 0;
   }
 
   /** Makes the layout's public `decode`. */
@@ -67,6 +83,28 @@ export class Runner {
       : this.#interpretEncode;
     return encode(value, offset);
   }
+
+  /** Encodes at an index of `target`, which a throw leaves as it was. */
+  encodeAt(value: unknown, target: Uint8Array, index: number): number {
+    this.#encodeAt ??= this.flatSize
+      ? generateFlatEncoder(this.#root, this.flatSize, this.#encodeAndMove)
+      : this.#encodeAndMove;
+    return this.#encodeAt(value, target, index);
+  }
+
+  readonly #encodeAndMove: EncodeAt = (value, target, index) => {
+    const bytes = this.encode(value, index * 8);
+    const size = byteCount(this.end);
+    if (index + size > target.length) {
+      giveBack(bytes, size);
+      throw new RangeError(
+        `Cannot encode ${plural(size, "byte")} at byte ${index}: ` +
+          `the target has ${plural(target.length, "byte")}`,
+      );
+    }
+    moveOut(bytes, size, target, index);
+    return size;
+  };
 
   /** Makes what a framing needs to find the layout's messages. */
   envelope(): Envelope {

@@ -13,9 +13,18 @@ export function splicer(
   runner: Runner,
 ): (writer: BitWriter, value: unknown) => void {
   let isMixed: boolean | undefined;
+  const { min, step } = root.size;
+  const isWhole = step === 0 && min > 0 && min % 8 === 0;
   return (writer, value) => {
     const { buffer, position } = writer;
     const skip = position & 7;
+    if (isWhole && skip === 0 && position + min <= buffer.size * 8) {
+      runner.encodeAt(value, buffer.data, byteIndex(position));
+      // A write of no bits tells the buffer's listeners.
+      buffer.clearBits(position, 0);
+      writer.position = position + min;
+      return;
+    }
     const bytes = runner.encode(value, position);
     const bits = runner.end - skip;
     const size = byteCount(skip + bits);

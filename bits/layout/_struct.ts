@@ -26,6 +26,7 @@ export class Struct implements N.Node {
   readonly sums: boolean;
   readonly skips: boolean;
   readonly checked: boolean;
+  readonly isFlat: boolean;
   /** The index of the last member that gives the fields before it to the user. */
   readonly #lastObserver: number;
   readonly #isBounded: boolean;
@@ -41,6 +42,7 @@ export class Struct implements N.Node {
     this.sums = parts.some((node) => holds(node, "sums"));
     this.skips = parts.some((node) => holds(node, "skips"));
     this.checked = parts.some((node) => node.checked);
+    this.isFlat = parts.every((node) => node.isFlat);
     this.#isBounded = members.some(({ bounds }) => bounds);
     this.#batches = formBatches(members);
   }

@@ -1,7 +1,7 @@
 import { checkBitOrder } from "../buffer/_checks.ts";
 import type { Field } from "../fields/types.ts";
 import { buildStruct } from "./_build.ts";
-import type { Shape } from "./_infer.ts";
+import type { Naming, Shape } from "./_infer.ts";
 import { layoutOf } from "./_methods.ts";
 import type { Layout, LayoutOptions } from "./types.ts";
 
@@ -27,7 +27,9 @@ import type { Layout, LayoutOptions } from "./types.ts";
  * where it does.
  * @throws {RangeError} If a field's option or a variant's case is not valid.
  */
-export function layout<Fields extends Record<string, Field>>(
+export function layout<
+  Fields extends Record<string, Field & Naming<keyof Fields>>,
+>(
   fields: Fields,
   options: LayoutOptions = {},
 ): Layout<Shape<Fields, "value">, Shape<Fields, "input">> {

@@ -1,5 +1,5 @@
 import { deepStrictEqual } from "node:assert";
-import { field, layout } from "@patchbay/core/bits";
+import { BitWriter, field, layout } from "@patchbay/core/bits";
 import { seeded } from "../../_support.ts";
 import { compare, peer, rate, type Round } from "../_harness.ts";
 
@@ -90,11 +90,67 @@ export async function benchLayouts(): Promise<void> {
   await decoding("generated code, a dozen other layouts in use", generated, 18);
   await decoding("interpreter, a dozen other layouts in use", interpreted, 2);
 
+  deepStrictEqual(byHand(messages[0]!), generated.decode(messages[0]!));
+  await compare("Decoding the same report, against code written for it", {
+    "Layout.decode": over(messages, 300, (bytes) => generated.decode(bytes)),
+    "hand-written shifts": over(messages, 300, (bytes) => byHand(bytes)),
+  }, {
+    unit: "reports/s",
+    rounds: 31,
+    targets: { "hand-written shifts": 0.85 },
+  });
+
   const reports = messages.map((message) => generated.decode(message));
+  const target = new Uint8Array(21);
+  const writer = new BitWriter(target);
+  const inPlace = (
+    name: string,
+    encode: (report: Widths) => unknown,
+    least: number,
+  ) =>
+    compare(`Encoding the same report in place: ${name}`, {
+      [name]: over(reports, 200, encode),
+      "Layout.decode": over(messages, 200, (bytes) => generated.decode(bytes)),
+    }, { unit: "reports/s", rounds: 31, targets: { "Layout.decode": least } });
+  await inPlace(
+    "Layout.encodeInto",
+    (report) => generated.encodeInto(report, target),
+    0.7,
+  );
+  await inPlace("Layout.write", (report) => {
+    writer.position = 0;
+    generated.write(writer, report);
+  }, 0.4);
+  deepStrictEqual(target, messages.at(-1));
+
   await compare("Encoding the same report, which binary-parser cannot", {
     "generated code": over(reports, 300, generated.encode),
     "interpreter": over(reports, 50, interpreted.encode),
   }, { unit: "reports/s" });
+}
+
+function byHand(b: Uint8Array) {
+  if (b.length < 21) throw new RangeError("short");
+  return {
+    type: b[0]! >> 2,
+    repeat: b[0]! & 3,
+    mmsi: b[1]! << 22 | b[2]! << 14 | b[3]! << 6 | b[4]! >> 2,
+    status: (b[4]! & 3) << 2 | b[5]! >> 6,
+    turn: (b[5]! << 26 | b[6]! << 18) >> 24,
+    speed: (b[6]! & 63) << 4 | b[7]! >> 4,
+    accuracy: b[7]! >> 3 & 1,
+    lon:
+      (b[7]! << 29 | b[8]! << 21 | b[9]! << 13 | b[10]! << 5 | b[11]! >> 3) >>
+      4,
+    lat: (b[11]! << 25 | b[12]! << 17 | b[13]! << 9 | b[14]! << 1) >> 5,
+    course: (b[14]! & 15) << 8 | b[15]!,
+    heading: b[16]! << 1 | b[17]! >> 7,
+    second: b[17]! >> 1 & 63,
+    maneuver: (b[17]! & 1) << 1 | b[18]! >> 7,
+    spare: b[18]! >> 4 & 7,
+    raim: b[18]! >> 3 & 1,
+    radio: (b[18]! & 7) << 16 | b[19]! << 8 | b[20]!,
+  };
 }
 
 function parseSigned(parser: typeof Parser, message: Uint8Array): Widths {
