@@ -7,8 +7,8 @@ const MAX_SENTENCE = 1024;
 const LATIN_1 = { encoding: "latin1" } as const;
 
 /** Refusing "$" keeps a sentence that was cut short from swallowing the next. */
-function printable(text: string): string {
-  if (!/[^ -~]|\$/.test(text)) return text;
+function allowed(word: string): string {
+  if (!/[^ -~]|[$,]/.test(word)) return word;
   throw new Error("it has a character that NMEA does not allow");
 }
 
@@ -16,10 +16,10 @@ const Sentence = field.map(
   field.text({ until: "*", maxBytes: MAX_SENTENCE, consume: false }, LATIN_1),
   {
     decode(text) {
-      const [id = "", ...fields] = printable(text).split(",");
+      const [id = "", ...fields] = text.split(",").map(allowed);
       return { id, fields };
     },
-    encode: ({ id, fields }) => printable([id, ...fields].join(",")),
+    encode: ({ id, fields }) => [id, ...fields].map(allowed).join(","),
   },
 );
 
