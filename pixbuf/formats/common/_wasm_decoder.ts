@@ -1,4 +1,5 @@
 import { builtin } from "../../../_internal/builtin.ts";
+import { tagOf } from "../../../_internal/bytes.ts";
 import type { Size } from "../../picture/_pixels.ts";
 import { Pixbuf } from "../../picture/pixbuf.ts";
 import {
@@ -60,12 +61,23 @@ interface Instance {
   decode(file: Uint8Array, ...flags: boolean[]): ImageData | null;
 }
 
+/** One of jSquash's decoders. */
+export interface Build {
+  format: string;
+  factory(options: object): Promise<unknown>;
+  module: WebAssembly.Module;
+  /** The minified name of its import `_emval_get_global`. */
+  getGlobal: string;
+}
+
 export interface Decoded {
   pixbuf: Pixbuf;
   /** What the codec printed, or "". */
   complaint: string;
 }
 
+/** All that a codec needs, to make its result. */
+const GLOBALS = /^(ImageData|Uint8ClampedArray)\0/;
 /** A WebAssembly heap never shrinks, so one larger than this is let go. */
 const KEPT_HEAP_BYTES = 64 << 20;
 /** The builds stop at 2 GiB, of which some is for their tables and rows. */
@@ -76,22 +88,14 @@ const MAX_HEAP_BYTES = 2000 * 2 ** 20;
  * instance that has failed is not trusted with another file.
  */
 export class WasmDecoder {
-  readonly #format: string;
-  readonly #factory: (options: object) => Promise<unknown>;
-  readonly #module: WebAssembly.Module;
+  readonly #build: Build;
   #instance?: Instance;
   #printed = "";
   /** Why the heap could not grow, which the codec does not pass on. */
   #outOfMemory?: unknown;
 
-  constructor(
-    format: string,
-    factory: (options: object) => Promise<unknown>,
-    module: WebAssembly.Module,
-  ) {
-    this.#format = format;
-    this.#factory = factory;
-    this.#module = module;
+  constructor(build: Build) {
+    this.#build = build;
   }
 
   /**
@@ -108,7 +112,7 @@ export class WasmDecoder {
     if (file.length + width * height * pixelCost > MAX_HEAP_BYTES) {
       const reason =
         `${width}x${height} is more than the codec's 2 GiB can hold`;
-      throw loadError(this.#format, "too-large", reason);
+      throw loadError(this.#build.format, "too-large", reason);
     }
     const instance = this.#instance ?? this.#instantiate();
     this.#instance = this.#outOfMemory = undefined;
@@ -121,7 +125,10 @@ export class WasmDecoder {
     }
     if (!picture) throw this.#failure();
     if (picture.width !== width || picture.height !== height) {
-      throw corrupt(this.#format, "its picture is not the size that it states");
+      throw corrupt(
+        this.#build.format,
+        "its picture is not the size that it states",
+      );
     }
     if (instance.HEAPU8.length <= KEPT_HEAP_BYTES) this.#instance = instance;
     return {
@@ -139,7 +146,11 @@ export class WasmDecoder {
         imports: WebAssembly.Imports,
         receive: (instance: WebAssembly.Instance) => void,
       ) => {
-        const instance = new WebAssembly.Instance(this.#module, imports);
+        this.#confine(
+          imports.a!,
+          () => (options as unknown as Instance).HEAPU8,
+        );
+        const instance = new WebAssembly.Instance(this.#build.module, imports);
         for (const item of Object.values(instance.exports)) {
           if (item instanceof WebAssembly.Memory) this.#watch(item);
         }
@@ -148,12 +159,24 @@ export class WasmDecoder {
       },
     };
     const { location } = globalThis;
-    this.#factory(options);
+    this.#build.factory(options);
     // The factory makes up a `location`, which would pass for a browser's.
     if (globalThis.location !== location) {
       Object.assign(globalThis, { location });
     }
     return options as unknown as Instance;
+  }
+
+  /** A file that took over the codec could otherwise look up and call `eval`. */
+  #confine(imports: WebAssembly.ModuleImports, heap: () => Uint8Array): void {
+    const { getGlobal } = this.#build;
+    const lookUp = imports[getGlobal] as (name: number) => number;
+    imports[getGlobal] = (name: number) => {
+      if (name > 0 && GLOBALS.test(tagOf(heap().subarray(name, name + 32)))) {
+        return lookUp(name);
+      }
+      throw new Error("The codec has asked for a global that it may not use");
+    };
   }
 
   #watch(memory: WebAssembly.Memory): void {
@@ -171,9 +194,13 @@ export class WasmDecoder {
   #failure(options?: ErrorOptions): Error {
     const cause = this.#outOfMemory ?? options?.cause;
     if (this.#outOfMemory || isOutOfMemory(cause)) {
-      return outOfMemory(this.#format, cause);
+      return outOfMemory(this.#build.format, cause);
     }
     const detail = this.#printed && ` (${this.#printed})`;
-    return corrupt(this.#format, `the codec refuses it${detail}`, options);
+    return corrupt(
+      this.#build.format,
+      `the codec refuses it${detail}`,
+      options,
+    );
   }
 }

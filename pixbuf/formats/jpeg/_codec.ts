@@ -35,10 +35,11 @@ const JFIF = "JFIF\0\x01\x01\0\0\x01\0\x01\0\0";
 let decoder: WasmDecoder;
 
 export async function prepare(): Promise<void> {
-  decoder ??= new WasmDecoder(
-    "JPEG",
-    mozjpeg,
-    await compileCodec({
+  decoder ??= new WasmDecoder({
+    format: "JPEG",
+    factory: mozjpeg,
+    getGlobal: "k",
+    module: await compileCodec({
       resolve: () =>
         import.meta.resolve("@jsquash/jpeg/codec/dec/mozjpeg_dec.wasm"),
       asset: new URL(
@@ -46,7 +47,7 @@ export async function prepare(): Promise<void> {
         import.meta.url,
       ),
     }),
-  );
+  });
 }
 
 /** Decodes a file, which may be cut short, and reports what is wrong with it. */

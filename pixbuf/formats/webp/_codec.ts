@@ -10,15 +10,16 @@ import type { Input } from "../common/pixbuf_format.ts";
 let decoder: WasmDecoder;
 
 export async function prepare(): Promise<void> {
-  decoder ??= new WasmDecoder(
-    "WebP",
-    libwebp,
-    await compileCodec({
+  decoder ??= new WasmDecoder({
+    format: "WebP",
+    factory: libwebp,
+    getGlobal: "e",
+    module: await compileCodec({
       resolve: () =>
         import.meta.resolve("@jsquash/webp/codec/dec/webp_dec.wasm"),
       asset: new URL("@jsquash/webp/codec/dec/webp_dec.wasm", import.meta.url),
     }),
-  );
+  });
 }
 
 /** The picture, and a lossless one's copy of it before its transforms. */

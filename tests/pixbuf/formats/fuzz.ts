@@ -31,12 +31,13 @@ export async function fuzz(
   const whole = await outcome(mutant, Infinity, lenient);
   const piece = 1 + random(Math.max(mutant.length >> 2, 1));
   assertEquals(await outcome(mutant, piece, lenient), whole, `seed ${seed}`);
-  if (lenient && !whole.endsWith(WARNED)) {
+  // A GIF's canvas may grow past the limit.
+  if (lenient && !whole.endsWith(WARNED) && whole !== "too-large") {
     const strict = await outcome(mutant, Infinity, false);
     const refused = (result: string) => !result.startsWith("frames");
     assert(
       strict === whole || refused(strict) && refused(whole),
-      `seed ${seed}`,
+      `seed ${seed}: ${whole}, but ${strict} without lenient`,
     );
   }
   return whole.split(" ")[0]!;
