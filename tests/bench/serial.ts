@@ -73,7 +73,10 @@ await compare(
     cpuTimes.get(client)!.push(cpu * 1e6);
     return rate;
   }),
-  { unit: "trips/s", targets: { "serialport on Node": 1.7 } },
+  {
+    unit: "trips/s",
+    targets: { "serialport on Node": 1.7, "pyserial, blocking": 0.85 },
+  },
 );
 await compare(
   "Serial: the client's CPU time for each of those round trips",

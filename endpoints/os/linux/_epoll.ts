@@ -1,4 +1,5 @@
 /** Readiness through epoll, whose cost does not grow with the idle descriptors. */
+import { attempt } from "../common/_system_error.ts";
 import { type Poller, READABLE, THREAD_TIMEOUT } from "../posix/_flavor.ts";
 import { close, closeWithWorker, read, write } from "../posix/_io.ts";
 import { check, importFromLibc, libc, nativeWords } from "../posix/_libc.ts";
@@ -7,6 +8,10 @@ const calls = importFromLibc({
   epoll_create1: { parameters: ["i32"], result: "i32" },
   epoll_ctl: { parameters: ["i32", "i32", "i32", "buffer"], result: "i32" },
   epoll_wait: { parameters: ["i32", "buffer", "i32", "i32"], result: "i32" },
+  epoll_pwait2: {
+    parameters: ["i32", "buffer", "i32", "buffer", "pointer"],
+    result: "i32",
+  },
   eventfd: { parameters: ["u32", "i32"], result: "i32" },
   ppoll: {
     parameters: ["buffer", "usize", "buffer", "pointer"],
@@ -43,6 +48,8 @@ export class Epoll implements Poller {
   readonly #dataOffset = this.#eventSize - 2;
   readonly #request = new Int32Array(this.#eventSize);
   readonly #events = new Int32Array(this.#eventSize * MAX_EVENTS);
+  /** Whether there is `epoll_pwait2`, which needs Linux 5.11 and glibc 2.35. */
+  readonly #waitsFinely: boolean;
 
   constructor() {
     using undo = new DisposableStack();
@@ -52,7 +59,8 @@ export class Epoll implements Poller {
     this.#alarm = own(calls().eventfd(0, EFD_CLOEXEC_NONBLOCK));
     this.#pollfds = undo.adopt(nativeWords(4), libc().free);
     this.#pollfds.set([this.#epoll, READABLE, this.#alarm, READABLE]);
-    undo.use(calls.speedUp("epoll_ctl", "epoll_wait", "ppoll"));
+    undo.use(calls.speedUp("epoll_ctl", "epoll_wait", "epoll_pwait2", "ppoll"));
+    this.#waitsFinely = attempt(() => this.#waitFinely()) === 0;
     this.#held = undo.move();
   }
 
@@ -71,14 +79,9 @@ export class Epoll implements Poller {
     microseconds: number,
     report: (fd: number, events: number) => void,
   ): boolean {
-    // `epoll_wait` cannot wait for less than a millisecond.
-    if (microseconds > 0) {
-      this.#timespec[2] = microseconds * 1000;
-      const ready = calls().ppoll(this.#pollfds, 1n, this.#timespec, null);
-      if (ready <= 0) return false;
-    }
     const events = this.#events;
-    const count = calls().epoll_wait(this.#epoll, events, MAX_EVENTS, 0);
+    this.#timespec[2] = microseconds * 1000;
+    const count = this.#waitsFinely ? this.#waitFinely() : this.#waitInTwo();
     for (let index = 0; index < count; index++) {
       const start = index * this.#eventSize;
       report(events[start + this.#dataOffset]!, events[start]!);
@@ -97,5 +100,22 @@ export class Epoll implements Poller {
 
   close(): void {
     this.#held.dispose();
+  }
+
+  #waitFinely(): number {
+    const time = this.#timespec;
+    return calls().epoll_pwait2(
+      this.#epoll,
+      this.#events,
+      MAX_EVENTS,
+      time,
+      null,
+    );
+  }
+
+  /** `epoll_wait` itself cannot wait for less than a millisecond. */
+  #waitInTwo(): number {
+    if (calls().ppoll(this.#pollfds, 1n, this.#timespec, null) <= 0) return 0;
+    return calls().epoll_wait(this.#epoll, this.#events, MAX_EVENTS, 0);
   }
 }

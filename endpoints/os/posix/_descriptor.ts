@@ -4,6 +4,9 @@ import { FAILED, type Flavor, HUNG_UP, READABLE, WRITABLE } from "./_flavor.ts";
 import { close, closeWithWorker, read } from "./_io.ts";
 import { ReadinessLoop } from "./_readiness_loop.ts";
 
+/** A read that gives less than this has taken all there was. */
+const SHORT_READ = 256;
+
 const GONE = "the other end hung up";
 
 /** The calls for one kind of file. They give undefined where they would wait. */
@@ -60,13 +63,25 @@ export class Descriptor<Input = Uint8Array> implements Handle<Input> {
 
   /** Tries now, and again whenever there may be input, until it succeeds. */
   read(): Input | null | Promise<Input | null> {
-    return this.#try(READABLE, this.#transfer.read);
+    const attempt = this.#transfer.read;
+    const { fd } = this;
+    const result = this.#loop.emptied === fd ? undefined : attempt(fd);
+    if (result !== undefined) return result;
+    return new Promise((resolve, reject) => {
+      this.#reader = { attempt, resolve, reject };
+      this.#request();
+    });
   }
 
   /** Tries now, and again whenever there may be room, until it succeeds. */
   write(bytes: Uint8Array, priority: number): number | Promise<number> {
     const { write } = this.#transfer;
-    return this.#try(WRITABLE, (fd) => write(fd, bytes, priority));
+    this.#loop.emptied = undefined;
+    return write(this.fd, bytes, priority) ?? new Promise((resolve, reject) => {
+      const attempt = (fd: number) => write(fd, bytes, priority);
+      this.#writer = { attempt, resolve, reject };
+      this.#request();
+    });
   }
 
   /**
@@ -110,16 +125,6 @@ export class Descriptor<Input = Uint8Array> implements Handle<Input> {
     }
   }
 
-  #try<T>(event: number, attempt: Waiter<T>["attempt"]): T | Promise<T> {
-    const result = attempt(this.fd);
-    if (result !== undefined) return result;
-    return new Promise<T>((resolve, reject) => {
-      if (event === READABLE) this.#reader = { attempt, resolve, reject };
-      else this.#writer = { attempt, resolve, reject };
-      this.#request();
-    });
-  }
-
   #request(): void {
     const events = (this.#reader && this.#readWanted ? READABLE : 0) |
       (this.#writer ? WRITABLE : 0);
@@ -129,7 +134,7 @@ export class Descriptor<Input = Uint8Array> implements Handle<Input> {
   #ready(events: number): void {
     const ended = (events & (HUNG_UP | FAILED)) !== 0;
     if (this.#readWanted && (ended || events & READABLE)) {
-      this.#reader = this.#retry(this.#reader);
+      this.#reader = this.#retry(this.#reader, true);
     }
     if (ended || events & WRITABLE) this.#writer = this.#retry(this.#writer);
     // No room will come, and the hang-up would be reported again at once.
@@ -149,11 +154,16 @@ export class Descriptor<Input = Uint8Array> implements Handle<Input> {
   }
 
   /** Gives the waiter back if it has to go on waiting. */
-  #retry(waiter: Waiter | undefined): Waiter | undefined {
+  #retry(waiter: Waiter | undefined, inTurn = false): Waiter | undefined {
     if (!waiter) return undefined;
     try {
       const result = waiter.attempt(this.#fd);
       if (result === undefined) return waiter;
+      if (
+        inTurn && result instanceof Uint8Array && result.length < SHORT_READ
+      ) {
+        this.#loop.emptied = this.#fd;
+      }
       waiter.resolve(result);
     } catch (error) {
       waiter.reject(error);

@@ -96,8 +96,12 @@ export function importFromLibc<const D extends Declarations>(
   const load = (): Functions<D> => functions ??= bind(declarations);
   function speedUp(...names: string[]): Disposable {
     plain ??= load();
-    const library = openLibrary(names, (key) => declarations[key]!);
-    const fast = functions = { ...plain, ...library.symbols };
+    const library = openLibrary(
+      names,
+      (key) => ({ ...declarations[key]!, optional: true }),
+    );
+    const found = Object.entries(library.symbols).filter(([, call]) => call);
+    const fast = functions = { ...plain, ...Object.fromEntries(found) };
     return {
       [Symbol.dispose](): void {
         if (functions === fast) functions = plain;

@@ -36,6 +36,11 @@ export interface Member {
 export class ReadinessLoop {
   static #shared: ReadinessLoop | undefined;
 
+  /**
+   * The descriptor that a read has just emptied, until the next turn or write.
+   * Reading it again so soon would only hold up the program's answer.
+   */
+  emptied?: number;
   readonly #poller: Poller;
   readonly #fastCalls: Disposable;
   readonly #members = new Map<number, Member>();
@@ -85,6 +90,7 @@ export class ReadinessLoop {
     this.request(fd, 0);
     this.#watch(fd, this.#members.get(fd)!, 0);
     this.#members.delete(fd);
+    this.emptied = undefined;
   }
 
   /** Tells the member of any of `events`, and then of a hang-up too. */
@@ -117,6 +123,7 @@ export class ReadinessLoop {
   };
 
   readonly #turn = (): void => {
+    this.emptied = undefined;
     if (this.#waiting === 0) {
       this.#running = false;
       this.#stopped?.();

@@ -6,8 +6,10 @@ import { script, stty, test } from "./_support.ts";
 
 const ROUND_TRIP = `await using pty = openPty();
   await using port = new TtyEndpoint({ path: pty.path, baudRate: 9600 });
+  await pty.master.open();
+  const reading = pty.master.read();
   await port.write("it works");
-  console.log((await pty.master.read()).text());`;
+  console.log((await reading).text());`;
 
 test("Allowing only the C library by name gives the remedy", async () => {
   const printed = await script(
@@ -36,11 +38,13 @@ test("Answering y at Deno's prompt is enough", async () => {
   await program.printed(/it works/).finally(() => clearInterval(typing));
 });
 
-test("A C library without statx still has ports, and names it for a FIFO", async () => {
+test("A C library without newer functions has ports, and names the one that a FIFO needs", async () => {
   const printed = await script(`
     const { dlopen } = Deno;
     Deno.dlopen = (path, symbols) => {
-      if (symbols.statx) symbols.statx.name = "absent";
+      for (const key of ["statx", "epoll_pwait2"]) {
+        if (symbols[key]) symbols[key].name = "absent";
+      }
       return dlopen(path, symbols);
     };
     ${ROUND_TRIP}
