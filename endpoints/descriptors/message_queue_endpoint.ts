@@ -18,6 +18,7 @@ import type {
 import { DescriptorEndpoint } from "./descriptor_endpoint.ts";
 import * as os from "../os/_os.ts";
 
+const FEATURE = "message queues";
 const NO_QUEUE = "no such message queue";
 
 /** The names of C, Node's posix-mq and Python's posix_ipc. */
@@ -126,8 +127,10 @@ export class MessageQueueEndpoint extends DescriptorEndpoint {
    * @throws {EndpointError} `ENOENT` if there is no such queue.
    */
   static unlink(name: string): void {
-    const unlink = (): void => os.unlinkQueue(checkName(name));
-    onBehalfOf(name, "state", () => clarify({ ENOENT: NO_QUEUE }, unlink));
+    onBehalfOf(checkName(name), "state", () => {
+      os.requireLinux(FEATURE);
+      clarify({ ENOENT: NO_QUEUE }, () => os.unlinkQueue(name));
+    });
   }
 
   /** Gives the queue's limits, and how many messages it holds. */
@@ -143,6 +146,7 @@ export class MessageQueueEndpoint extends DescriptorEndpoint {
 
   /** @internal */
   protected openTransport(): void {
+    os.requireLinux(FEATURE);
     const open = (): number =>
       clarify(
         { ENOENT: `${NO_QUEUE} (create: true makes one)` },

@@ -92,6 +92,7 @@ export class PipeEndpoint extends DescriptorEndpoint {
 
   /** @internal */
   protected async openTransport(signal: AbortSignal): Promise<void> {
+    os.requireLinux("FIFOs");
     const flavor = os.flavor();
     const open = (): number => this.#openFifo();
     const transfer: os.Transfer = {

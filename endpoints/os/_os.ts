@@ -10,6 +10,7 @@ export { ensureFifo, isFifoPath } from "./linux/_files.ts";
 export * from "./linux/_mqueue.ts";
 export * from "./posix/_descriptor.ts";
 export * from "./posix/_io.ts";
+export { requireLinux } from "./posix/_tables.ts";
 export { createPty } from "./posix/_terminal.ts";
 
 /** On a system that is neither of these, each call fails with `ENOTSUP`. */

@@ -3,7 +3,6 @@ import { attempt } from "../common/_system_error.ts";
 import type { PortInfo } from "../common/serial_types.ts";
 import { close, listFolder, open, orIfAbsent, read } from "../posix/_io.ts";
 import * as c from "../posix/_libc.ts";
-import { requireLinux } from "../posix/_tables.ts";
 
 const calls = c.importFromLibc({
   mkfifo: { parameters: ["buffer", "u32"], result: "i32" },
@@ -114,14 +113,12 @@ export function groupWithAccess(path: string): string | undefined {
 
 /** Makes a FIFO, unless something is at `path` already. */
 export function ensureFifo(path: string, permissions: number): void {
-  requireLinux("FIFOs");
   if (calls().mkfifo(c.cString(path), permissions) === 0) return;
   const error = c.lastError();
   if (error.code !== "EEXIST") throw error;
 }
 
 export function isFifoPath(path: string): boolean {
-  requireLinux("FIFOs");
   return (status(path).mode & S_IFMT) === S_IFIFO;
 }
 

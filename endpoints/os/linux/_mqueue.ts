@@ -3,7 +3,6 @@ import { clarify, SystemError } from "../common/_system_error.ts";
 import type * as types from "../common/descriptor_types.ts";
 import { openFlags } from "../posix/_io.ts";
 import { check, checkReady, cString, importFromLibc } from "../posix/_libc.ts";
-import { requireLinux } from "../posix/_tables.ts";
 
 const calls = importFromLibc({
   // Both of Linux's ABIs pass variadic arguments as they pass fixed ones.
@@ -45,7 +44,6 @@ export function openQueue(
   mode: types.AccessMode,
   creation?: QueueCreation,
 ): number {
-  requireLinux("message queues");
   const { permissions = 0, maxMessages, maxMessageSize } = creation ?? {};
   let attributes = null;
   if (maxMessages !== undefined || maxMessageSize !== undefined) {
@@ -67,7 +65,6 @@ export function openQueue(
 }
 
 export function unlinkQueue(name: string): void {
-  requireLinux("message queues");
   check(calls().mq_unlink(cString(name)));
 }
 

@@ -38,17 +38,18 @@ export class Descriptor<Input = Uint8Array> implements Handle<Input> {
     this.#transfer = transfer;
     this.#loop = ReadinessLoop.join(flavor);
     try {
-      this.#fd = closeWithWorker(open());
+      this.#fd = open();
+      this.#loop.add(this.#fd, {
+        wanted: 0,
+        watched: 0,
+        ready: (events) => this.#ready(events),
+        tick: () => this.#tick(),
+      });
     } catch (error) {
       this.#loop.leave();
       throw error;
     }
-    this.#loop.add(this.#fd, {
-      wanted: 0,
-      watched: 0,
-      ready: (events) => this.#ready(events),
-      tick: () => this.#tick(),
-    });
+    closeWithWorker(this.#fd);
   }
 
   /** Throws once closed, since the number may by then be another file's. */

@@ -3,6 +3,7 @@
  * each would use up the few that Deno also needs for file I/O.
  */
 import { afterTurn, refTimer } from "../../../_internal/timers.ts";
+import { SystemError } from "../common/_system_error.ts";
 import { FAILED, type Flavor, HUNG_UP, type Poller } from "./_flavor.ts";
 import { libc } from "./_libc.ts";
 
@@ -17,6 +18,8 @@ const BRIEF_WAIT = 100;
 const MAX_SKIPS = 255;
 
 const TICK_INTERVAL = 250;
+
+const OWNED = "another endpoint owns it (closeFd: false borrows it)";
 
 /** A descriptor, as the loop sees it. */
 export interface Member {
@@ -83,6 +86,7 @@ export class ReadinessLoop {
   }
 
   add(fd: number, member: Member): void {
+    if (this.#members.has(fd)) throw new SystemError("EEXIST", OWNED);
     this.#members.set(fd, member);
   }
 
