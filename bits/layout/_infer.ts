@@ -6,7 +6,6 @@ import type {
   TraitsOf,
   TypeOf,
 } from "../fields/_traits.ts";
-import type { Field } from "../fields/types.ts";
 
 /**
  * The value of a layout on one side, with each variant spread into a union.
