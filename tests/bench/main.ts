@@ -9,6 +9,8 @@ const SUITES = [
   "ais",
   "endpoints",
   "serial",
+  "channel",
+  "import",
   "pixbuf",
 ];
 const folder = import.meta.dirname!;

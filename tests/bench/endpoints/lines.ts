@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
-import { Endpoint, FramedEndpoint, framing } from "@patchbay/core/endpoints";
+import { FramedEndpoint, framing } from "@patchbay/core/endpoints";
 import { compare, peer, rate, type Round } from "../_harness.ts";
+import { Replay } from "../_replay.ts";
 
 const { ReadlineParser } = peer("@serialport/parser-readline");
 
@@ -11,17 +12,6 @@ const chunks = Array.from(
   { length: Math.ceil(log.length / 4096) },
   (_, i) => log.subarray(i * 4096, (i + 1) * 4096),
 );
-
-class Replay extends Endpoint {
-  readonly kind = "stream";
-  #next = 0;
-  protected openTransport() {}
-  protected closeTransport() {}
-  protected send() {}
-  protected receive() {
-    return chunks[this.#next++] ?? null;
-  }
-}
 
 function round(
   split: (line: (length: number) => void) => Promise<unknown>,
@@ -35,7 +25,7 @@ function round(
 
 function endpoint(asText: boolean): Round {
   return round(async (line) => {
-    const lines = new FramedEndpoint(new Replay(), framing.lines());
+    const lines = new FramedEndpoint(new Replay(log), framing.lines());
     lines.onData.connect((data) =>
       line(asText ? data.text().length : data.size)
     );
