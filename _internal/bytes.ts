@@ -35,3 +35,19 @@ export function toBytes(content: Uint8Array | string): Uint8Array {
     `Expected a Uint8Array or a string: got ${typeof content}`,
   );
 }
+
+type Decode = (this: Uint8Array, start: number, end: number) => string;
+
+const decoder = new TextDecoder();
+/** For a short line, Buffer's decoder takes little over half the time. */
+let utf8Slice: Decode | null | undefined;
+
+/** Decodes as a `TextDecoder` does, which drops a leading byte-order mark. */
+export function decodeUtf8(bytes: Uint8Array): string {
+  if (utf8Slice === undefined) {
+    const host = globalThis as { Buffer?: { prototype: object } };
+    utf8Slice = Reflect.get(host.Buffer?.prototype ?? {}, "utf8Slice") ?? null;
+  }
+  if (!utf8Slice || bytes[0] === 0xef) return decoder.decode(bytes);
+  return utf8Slice.call(bytes, 0, bytes.length);
+}

@@ -11,6 +11,11 @@ const MAX_SLOW_TURNS = 5;
 const realSetTimeout = setTimeout;
 let immediate: Immediate | undefined;
 
+/** False while a test's fake clock is on, which `performance` does not follow. */
+export function clockIsReal(): boolean {
+  return setTimeout === realSetTimeout;
+}
+
 /** Calls back once the event loop has had a turn, with no timer's delay. */
 export function afterTurn(callback: () => void): void {
   (immediate ??= findImmediate())(callback);

@@ -3,7 +3,7 @@ import { timeoutError } from "../../_internal/errors.ts";
 import { quote } from "../../_internal/show.ts";
 import { failure } from "../core/_failure.ts";
 import { STARTED, type StartedOption } from "../core/_layer.ts";
-import { Watchdog } from "../core/_timers.ts";
+import type { Alarm } from "../core/_timers.ts";
 import { type Data, positionOf } from "../core/data.ts";
 import type { CollectOptions, SendOptions } from "./channel_options.ts";
 
@@ -47,7 +47,9 @@ export class Exchange<In> {
   /** The position of the input at its write. What began before is no reply. */
   #fence = Infinity;
   #collected: In[] = [];
-  #watchdog?: Watchdog;
+  /** It goes with the turn. */
+  #alarm?: Alarm;
+  #timing = false;
 
   constructor(host: ExchangeHost, bytes: Uint8Array, terms: Terms<In>) {
     this.#host = host;
@@ -56,8 +58,17 @@ export class Exchange<In> {
     this.#forget = onAbort(terms.signal, () => this.fail(terms.signal!.reason));
   }
 
-  /** Makes one try. */
-  write(): void {
+  /** The timer of its turn, if it has had one. */
+  get alarm(): Alarm | undefined {
+    return this.#alarm;
+  }
+
+  begin(alarm: Alarm): void {
+    this.#alarm = alarm;
+    this.#try();
+  }
+
+  #try(): void {
     const { to, signal, until, timeout } = this.#terms;
     if (this.#tries++ === 0) this.#firstTry = Date.now();
     if (until) [this.#fence, this.#collected] = [Infinity, []];
@@ -110,6 +121,7 @@ export class Exchange<In> {
 
   /** Rejects, and expects no reply. `told` means that the program caused it. */
   drop(reason: unknown, told = false): void {
+    if (this.over) return;
     if (told) this.result.promise.catch(ignore);
     this.result.reject(reason);
     this.owed = 0;
@@ -118,7 +130,7 @@ export class Exchange<In> {
 
   /** Sets whether the wait for an owed reply keeps the process alive. */
   keepAlive(wanted: boolean): void {
-    if (this.settled) this.#watchdog?.keepAlive(wanted);
+    if (this.settled) this.#alarm!.keepAlive(wanted);
   }
 
   #outwait(answered: boolean): void {
@@ -128,24 +140,24 @@ export class Exchange<In> {
     this.#forget();
     if (this.owed <= 0 || (match && !until)) {
       this.over = true;
-      this.#watchdog?.[Symbol.dispose]();
+      this.#alarm?.clear();
     } else if (answered) {
       // The other tries may take as long as this reply did.
       this.#wait(
         Math.max(Date.now() - this.#firstTry, patience) + patience / 2,
       );
-    } else if (!this.#watchdog || timeout === Infinity) {
+    } else if (!this.#timing || timeout === Infinity) {
       this.#wait(patience);
     }
     this.#host.changed();
   }
 
   #wait(ms: number): void {
-    this.#watchdog?.[Symbol.dispose]();
-    this.#watchdog = new Watchdog(ms, () => {
+    this.#timing = true;
+    this.#alarm!.set(ms, () => {
       const { retries, timeout } = this.#terms;
-      this.#watchdog = undefined;
-      if (!this.settled && this.#tries <= retries) return this.write();
+      this.#timing = false;
+      if (!this.settled && this.#tries <= retries) return this.#try();
       const tries = this.#tries > 1 ? ` in ${this.#tries} tries` : "";
       const action = `get a reply from ${quote(`${this.#host}`)}${tries}`;
       this.drop(timeoutError(action, timeout));

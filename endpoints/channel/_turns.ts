@@ -1,3 +1,4 @@
+import { Alarm } from "../core/_timers.ts";
 import { Queue } from "../../_internal/queue.ts";
 import type { Data } from "../core/data.ts";
 import type { Exchange } from "./_exchange.ts";
@@ -18,6 +19,8 @@ export class Turns<In> {
   readonly #queued = new Queue<Exchange<In>>();
   /** Those that have a turn, oldest first. */
   #flying: Exchange<In>[] = [];
+  /** The timers of the turns that are free. */
+  readonly #alarms: Alarm[] = [];
   #readying?: AbortController;
   #advancing = false;
   /** Whether any caller waits. */
@@ -60,6 +63,7 @@ export class Turns<In> {
     for (const exchange of exchanges) if (!exchange.over) end(exchange);
     this.#advancing = advancing;
     this.advance();
+    for (const alarm of this.#alarms.splice(0)) alarm[Symbol.dispose]();
   }
 
   /** Gives out the turns that are free. */
@@ -71,7 +75,7 @@ export class Turns<In> {
         if (!ready && !this.#host.ready()) return this.#getReady();
         const next = this.#queued.shift()!;
         this.#flying = [...this.#flying, next];
-        next.write();
+        next.begin(this.#alarms.pop() ?? new Alarm());
       }
     } finally {
       this.#advancing = false;
@@ -82,7 +86,10 @@ export class Turns<In> {
   #review(): boolean {
     const queued = this.#queued;
     while (queued.first?.over) queued.shift();
-    this.#flying = this.#flying.filter(({ over }) => !over);
+    this.#flying = this.#flying.filter(({ over, alarm }) => {
+      if (over) this.#alarms.push(alarm!);
+      return !over;
+    });
     for (const exchange of this.#flying) exchange.keepAlive(queued.size > 0);
     const waiting = queued.size > 0 || this.#flying.some((one) => !one.settled);
     if (waiting !== this.waiting) {

@@ -1,4 +1,4 @@
-import { latin1, toBytes } from "../../_internal/bytes.ts";
+import { decodeUtf8, latin1, toBytes } from "../../_internal/bytes.ts";
 import { checkChoice } from "../../_internal/checks.ts";
 import { show } from "../../_internal/show.ts";
 
@@ -33,9 +33,8 @@ export function textCodec(
   encoding: "utf-8" | "latin1" = "utf-8",
 ): Codec<string> {
   if (checkChoice("encoding", encoding, ["utf-8", "latin1"]) === "utf-8") {
-    const decoder = new TextDecoder();
     return {
-      decode: (bytes) => decoder.decode(bytes),
+      decode: decodeUtf8,
       encode: (text) => toBytes(checkText(text)),
     };
   }

@@ -247,6 +247,7 @@ export class Inbox {
 
   #step(): boolean {
     if (this.#held.size > 0 && this.#canDeliver() && this.#deliver(false)) {
+      if (this.#held.size > 0 && this.intake) this.#pacer.step();
       return true;
     }
     if (this.#outcome !== undefined) {

@@ -1,5 +1,10 @@
 /** The clocks of an endpoint: one that yields, and one that loses patience. */
-import { afterLastLook, afterTurn, refTimer } from "../../_internal/timers.ts";
+import {
+  afterLastLook,
+  afterTurn,
+  clockIsReal,
+  refTimer,
+} from "../../_internal/timers.ts";
 
 const STEPS_PER_CHECK = 128;
 const SLICE_MS = 10;
@@ -48,15 +53,73 @@ export class Pacer {
   }
 }
 
+/**
+ * Calls back at a time that can be moved or called off. A new timer costs as much
+ * as a whole request, so one that is due sooner is kept, and looks again then.
+ */
+export class Alarm implements Disposable {
+  #callback?: () => void;
+  #due = 0;
+  #timer?: ReturnType<typeof setTimeout>;
+  /** When the timer fires, or Infinity if it cannot be used again. */
+  #timerDue = Infinity;
+
+  /** Replaces what was set. Until it is due, it keeps the process alive. */
+  set(ms: number, callback: () => void): void {
+    if (ms === Infinity) return this.clear();
+    this.#callback = callback;
+    this.#due = performance.now() + ms;
+    if (this.#timerDue <= this.#due && clockIsReal()) this.keepAlive(true);
+    else this.#arm(ms);
+  }
+
+  /** The milliseconds until it is due. */
+  get left(): number {
+    return this.#due - performance.now();
+  }
+
+  keepAlive(wanted: boolean): void {
+    if (this.#timer !== undefined) refTimer(this.#timer, wanted);
+  }
+
+  clear(): void {
+    if (this.#timerDue === Infinity) return this[Symbol.dispose]();
+    if (this.#callback) this.keepAlive(false);
+    this.#callback = undefined;
+  }
+
+  [Symbol.dispose](): void {
+    if (this.#timer !== undefined) clearTimeout(this.#timer);
+    this.#timer = this.#callback = undefined;
+    this.#timerDue = Infinity;
+  }
+
+  #arm(ms: number): void {
+    if (this.#timer !== undefined) clearTimeout(this.#timer);
+    const due = this.#due;
+    this.#timerDue = clockIsReal() ? due : Infinity;
+    const timer = this.#timer = setTimeout(() => {
+      this.#timerDue = Infinity;
+      if (!this.#callback) return this[Symbol.dispose]();
+      if (this.#due !== due) return this.#arm(this.left);
+      afterLastLook(() => {
+        const callback = this.#callback;
+        if (this.#timer !== timer) return;
+        this[Symbol.dispose]();
+        callback!();
+      }, this.left < -LATE_MS ? undefined : 2);
+    }, Math.max(ms, 0));
+  }
+}
+
 /** Calls back once it has run for `ms` in all without being fed. */
 export class Watchdog implements Disposable {
+  readonly #alarm = new Alarm();
   readonly #ms: number;
   readonly #expired: () => void;
   #left: number;
-  #since = 0;
   #running = false;
   #disposed = false;
-  #timer?: ReturnType<typeof setTimeout>;
 
   constructor(ms: number, expired: () => void, running = true) {
     this.#left = this.#ms = ms;
@@ -67,37 +130,35 @@ export class Watchdog implements Disposable {
   /** Lets its time pass, or with `false` stands it still. */
   run(running: boolean): void {
     if (running === this.#running) return;
-    if (this.#running) this.#left -= performance.now() - this.#since;
-    this.#running = running;
-    this.#arm();
+    if (this.#running && this.#ms < Infinity) this.#left = this.#alarm.left;
+    this.#set(running);
   }
 
   /** Gives it all its time again. */
   feed(running = this.#running): void {
     this.#left = this.#ms;
-    this.#running = running;
-    this.#arm();
+    this.#set(running);
   }
 
   /** Sets whether the present run keeps the process alive. */
   keepAlive(wanted: boolean): void {
-    if (this.#timer !== undefined) refTimer(this.#timer, wanted);
+    if (this.#running) this.#alarm.keepAlive(wanted);
+  }
+
+  /** Stands it still with all its time, and lets go of its timer. */
+  rest(): void {
+    this.feed(false);
+    this.#alarm[Symbol.dispose]();
   }
 
   [Symbol.dispose](): void {
     this.#disposed = true;
-    this.#arm();
+    this.rest();
   }
 
-  #arm(): void {
-    if (this.#timer !== undefined) clearTimeout(this.#timer);
-    this.#timer = undefined;
-    if (this.#disposed || !this.#running || this.#ms === Infinity) return;
-    this.#since = performance.now();
-    const timer = this.#timer = setTimeout(() => {
-      const late = performance.now() - this.#since > this.#left + LATE_MS;
-      const expire = (): unknown => this.#timer === timer && this.#expired();
-      afterLastLook(expire, late ? undefined : 2);
-    }, Math.max(this.#left, 0));
+  #set(running: boolean): void {
+    this.#running = running && !this.#disposed;
+    if (this.#running) this.#alarm.set(this.#left, this.#expired);
+    else this.#alarm.clear();
   }
 }

@@ -1,6 +1,5 @@
+import { decodeUtf8 } from "../../_internal/bytes.ts";
 import type { Address } from "./address.ts";
-
-const decoder = new TextDecoder();
 
 /** Options for {@linkcode Data}. */
 export interface DataOptions {
@@ -91,7 +90,7 @@ export class Data {
    */
   text(encoding: string | undefined): string;
   text(encoding?: string): string {
-    if (encoding === undefined) return decoder.decode(this.bytes);
+    if (encoding === undefined) return decodeUtf8(this.bytes);
     return new TextDecoder(encoding).decode(this.bytes);
   }
 }

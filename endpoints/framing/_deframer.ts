@@ -73,7 +73,7 @@ export class Deframer {
   /** Drops an unfinished frame. */
   reset(): void {
     this.#parser = this.#running = undefined;
-    this.#silence?.feed(false);
+    this.#silence?.rest();
   }
 
   get #timed(): boolean {

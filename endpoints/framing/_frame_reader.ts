@@ -95,6 +95,16 @@ export class FrameReader implements Consumer {
     return woken;
   }
 
+  /** Takes all but the last of the messages that are ready with no error between. */
+  takeRun(inbox: { hold(data: Data): void }): void {
+    const found = this.#found;
+    while (found.first instanceof Data && found.at(1) instanceof Data) {
+      const data = found.shift() as Data;
+      this.#foundWeight -= weigh(data);
+      inbox.hold(data);
+    }
+  }
+
   accept(data: Data): void {
     if (positionOf(data) >= this.#seam) {
       this.#seam = Infinity;

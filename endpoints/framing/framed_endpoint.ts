@@ -124,6 +124,10 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
 
   /** Gets the next message. */
   protected receive(): Data | null | Promise<Data | null> {
+    // This saves a call for each message, unless a subclass is to see them all.
+    if (this.receive === FramedEndpoint.prototype.receive) {
+      this.#reader!.takeRun(this[SERVICES].inbox);
+    }
     try {
       return this.#reader!.next();
     } catch (error) {

@@ -277,6 +277,18 @@ Deno.test("idleTimeout adds up the waits, and counts no time without one", async
   assertEquals(errors[0]!.name, "TimeoutError");
 });
 
+Deno.test("Data.text() decodes any bytes as TextDecoder does", () => {
+  const parts = [[0xef, 0xbb, 0xbf], [0xed, 0xa0, 0x80], [0xf0, 0x9f], [0xc0]];
+  const part = fc.oneof(fc.constantFrom(...parts), fc.array(fc.nat(255)));
+  fc.assert(
+    fc.property(fc.array(part), (parts) => {
+      const bytes = Uint8Array.from([0, ...parts.flat()]).subarray(1);
+      assertEquals(new Data(bytes).text(), new TextDecoder().decode(bytes));
+    }),
+    { seed: 8, numRuns: 1000 },
+  );
+});
+
 Deno.test("Data.text() takes any label that TextDecoder knows", () => {
   const data = new Data(Uint8Array.of(0xe9, 0), { topic: "a/b" });
   assertEquals([data.text(), data.text("latin1"), data.text("utf-16le")], [
