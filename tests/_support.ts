@@ -6,6 +6,9 @@ export const ROOT = fileURLToPath(new URL("../", import.meta.url));
 
 export const WINDOWS = Deno.build.os === "windows";
 
+/** Windows has no way to send another process a signal that it can handle. */
+export const NO_SIGNALS = WINDOWS;
+
 /** True within `deno task test:windows`, which has virtual COM ports. */
 export const WINE = WINDOWS && Deno.env.has("PATCHBAY_FAR_ENDS");
 

@@ -22,12 +22,17 @@ export const SERIAL_SCHEMES: Schemes = {
       if (!("baudRate" in options)) {
         throw new TypeError("it has no speed (add ?baudRate=115200)");
       }
-      // The third slash of tty:///COM3 is no part of a Windows port's name.
-      const start = globalThis.Deno?.build.os === "windows" ? 1 : 0;
       return new TtyEndpoint({
         ...options as TtyEndpointOptions,
-        path: pathOf(url).slice(start),
+        path: portOf(url),
       });
     },
   },
 };
+
+/** The third slash of tty:///COM3 is no part of a Windows port's name. */
+function portOf(url: URL): string {
+  const path = pathOf(url);
+  if (globalThis.Deno?.build.os !== "windows") return path;
+  return path.replace(/^\/(?=[^/]+$|\/)/, "");
+}

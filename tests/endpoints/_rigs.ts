@@ -7,7 +7,6 @@ import {
   framing,
   MessageQueueEndpoint,
   openPipe,
-  openPty,
   PipeEndpoint,
   TcpEndpoint,
   TcpServer,
@@ -16,8 +15,8 @@ import {
   UnixEndpoint,
   UnixServer,
 } from "@patchbay/core/endpoints";
-import { lacks, tempDir, WINDOWS, WINE } from "../_support.ts";
-import { plugIn } from "./_virtual_port.ts";
+import { lacks, tempDir, WINDOWS } from "../_support.ts";
+import { NO_VIRTUAL_PORTS, virtualPort } from "./_virtual_port.ts";
 import { REMOTE_TRANSPORTS } from "./remote/_rigs.ts";
 import { LOOPBACK, NOT_LINUX, tlsIdentity } from "./_support.ts";
 
@@ -83,11 +82,10 @@ function framed(inner: Transport): Transport {
 const tcp: Transport = { ...SOCKET, wire: socket(false) };
 
 const tty: Transport = {
-  ignore: WINDOWS && !WINE,
+  ignore: NO_VIRTUAL_PORTS,
   hangUp: "loss",
   async wire(stack, options) {
-    const { master, path } = WINDOWS ? stack.use(await plugIn()) : openPty();
-    stack.defer(() => master.close({ force: true }));
+    const { master, path } = stack.use(await virtualPort());
     return {
       subject: new TtyEndpoint({ ...options, path, baudRate: 115200 }),
       farEnd: () => master,

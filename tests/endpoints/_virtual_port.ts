@@ -1,6 +1,6 @@
-/** COM ports under Wine, whose far ends a test plays. */
-import { TcpEndpoint } from "@patchbay/core/endpoints";
-import { exists } from "../_support.ts";
+/** Serial ports whose far ends a test plays: ptys, and COM ports under Wine. */
+import { type Endpoint, openPty, TcpEndpoint } from "@patchbay/core/endpoints";
+import { WINDOWS, WINE } from "../_support.ts";
 
 /** The words that tests/windows/wine/uart.c keeps for each port, in Linux's terms. */
 const REGISTERS = [
@@ -29,39 +29,41 @@ export const LINE = { DTR: 2, RTS: 4, CTS: 32, DCD: 64, RI: 128, DSR: 256 };
 
 export interface VirtualPort extends AsyncDisposable {
   path: string;
-  /** The far end, as of a pty. Closing it unplugs the port, a moment later. */
-  master: TcpEndpoint;
-  get(register: Register): number;
-  set(register: Register, value: number): void;
+  /** The device's side. Closing it unplugs a COM port only a moment later. */
+  master: Endpoint;
   unplug(): Promise<void>;
 }
 
-const registersOf = (path: string) =>
-  `Z:${Deno.env.get("PATCHBAY_UARTS")}/${path}`;
-
-/** Wine has names up to COM256, and may keep the first few for itself. */
-function freeName(): string {
-  for (let number = 10;; number++) {
-    if (!exists(registersOf(`COM${number}`))) return `COM${number}`;
-  }
+export interface VirtualUart extends VirtualPort {
+  get(register: Register): number;
+  set(register: Register, value: number): void;
 }
 
-/** Gives the connection on which tests/windows/wine/far_ends.ts has answered. */
-async function ask(request: string): Promise<TcpEndpoint> {
+export const NO_VIRTUAL_PORTS = WINDOWS && !WINE;
+
+/** A pty, or under Wine a COM port. Disposal unplugs it. */
+export async function virtualPort(): Promise<VirtualPort> {
+  if (WINDOWS) return await plugIn();
+  const { master, path } = openPty();
+  const unplug = () => master.close({ force: true });
+  return { master, path, unplug, [Symbol.asyncDispose]: unplug };
+}
+
+/** Asks tests/windows/wine/far_ends.ts, which answers with the port's name. */
+async function ask(request: string) {
   const port = Number(Deno.env.get("PATCHBAY_FAR_ENDS"));
   const server = new TcpEndpoint({ remote: { hostname: "127.0.0.1", port } });
   await server.write(request);
-  await server.read({ maxBytes: 1 });
-  return server;
+  return { server, path: (await server.read())!.text() };
 }
 
-/** Makes a port appear. */
-export async function plugIn(path = freeName()): Promise<VirtualPort> {
-  const master = await ask(`plug ${path}`);
-  const file = registersOf(path);
+/** Makes a COM port appear under Wine, with this name or a free one. */
+export async function plugIn(name = ""): Promise<VirtualUart> {
+  const { server: master, path } = await ask(`plug ${name}`);
+  const file = `Z:${Deno.env.get("PATCHBAY_UARTS")}/${path}`;
   let unplugged: Promise<void> | undefined;
   const unplug = () =>
-    unplugged ??= ask(`unplug ${path}`).then(async (server) => {
+    unplugged ??= ask(`unplug ${path}`).then(async ({ server }) => {
       await server.close({ force: true });
       await master.close({ force: true });
     });

@@ -8,7 +8,14 @@ import {
   UnixEndpoint,
 } from "@patchbay/core";
 import { withChecksum } from "../../examples/ais/sentence.ts";
-import { example, exists, lacks, Program, tempDir } from "../_support.ts";
+import {
+  example,
+  exists,
+  lacks,
+  NO_SIGNALS,
+  Program,
+  tempDir,
+} from "../_support.ts";
 import {
   LOOPBACK,
   NO_IPV6,
@@ -139,7 +146,9 @@ Deno.test("bridge.ts only writes to a queue that is its second URL", {
   assertEquals([await readText(queue, 7), exists(path)], ["zeroone", false]);
 });
 
-Deno.test("bridge.ts stops at Ctrl-C with a write that waits for a client", async () => {
+Deno.test("bridge.ts stops at Ctrl-C with a write that waits for a client", {
+  ignore: NO_SIGNALS,
+}, async () => {
   await using pair = await tcpPair();
   const url = `tcp://127.0.0.1:${pair.server.localAddress!.port}`;
   await using bridge = example(
@@ -155,7 +164,9 @@ Deno.test("bridge.ts stops at Ctrl-C with a write that waits for a client", asyn
   assertEquals((await bridge.done).code, 0);
 });
 
-Deno.test("ais_monitor.ts counts what Ctrl-C kept it from forwarding", async () => {
+Deno.test("ais_monitor.ts counts what Ctrl-C kept it from forwarding", {
+  ignore: NO_SIGNALS,
+}, async () => {
   await using pair = await tcpPair();
   await using monitor = example(
     "ais_monitor.ts",

@@ -1,7 +1,11 @@
 import { assertEquals, assertMatch } from "@std/assert";
 import { type Endpoint, openPty } from "@patchbay/core";
 import { example, WINDOWS, WINE } from "../_support.ts";
-import { plugIn } from "../endpoints/_virtual_port.ts";
+import {
+  NO_VIRTUAL_PORTS,
+  plugIn,
+  virtualPort,
+} from "../endpoints/_virtual_port.ts";
 import { reportOf } from "../endpoints/_selftest.ts";
 
 const selftest = (...args: string[]) => example("serial_selftest.ts", ...args);
@@ -49,7 +53,7 @@ Deno.test("serial_selftest.ts passes a looped COM port, and its replug", {
 });
 
 Deno.test("serial_selftest.ts fails a wire that is cut or spoils bytes", {
-  ignore: WINDOWS && !WINE,
+  ignore: NO_VIRTUAL_PORTS,
 }, async () => {
   const faults = [
     [() => new Uint8Array(), /0 of 256 bytes came back \(is TX joined to RX/],
@@ -58,7 +62,7 @@ Deno.test("serial_selftest.ts fails a wire that is cut or spoils bytes", {
   await using stack = new AsyncDisposableStack();
   const reports = [];
   for (const [spoil, message] of faults) {
-    const { master, path } = stack.use(WINDOWS ? await plugIn() : openPty());
+    const { master, path } = stack.use(await virtualPort());
     await join(master, spoil);
     reports.push([reportOf(selftest(path)), message] as const);
   }

@@ -6,7 +6,7 @@ import {
 } from "@std/assert";
 import { join } from "node:path";
 import { openPty } from "@patchbay/core/endpoints";
-import { example, tempDir } from "../_support.ts";
+import { example, NO_SIGNALS, tempDir } from "../_support.ts";
 import { stty, test } from "../endpoints/serial/_support.ts";
 import { counter } from "./formats/gif/_files.ts";
 import { redFrames } from "./_support.ts";
@@ -46,14 +46,18 @@ Deno.test("play.ts plays from a socket while the file is still arriving", async 
   assertMatch(stdout.split(RESTORE)[1]!, frame(1));
 });
 
-Deno.test("play.ts draws its own animation, and restores the terminal on Ctrl-C", async () => {
-  await using player = example("play.ts");
-  await player.printed(/▀/);
-  player.child.kill("SIGINT");
-  const { code, stdout, stderr } = await player.done;
-  assertEquals([code, stderr], [0, ""]);
-  assertStringIncludes(stdout, RESTORE);
-});
+Deno.test(
+  "play.ts draws its own animation, and restores the terminal on Ctrl-C",
+  { ignore: NO_SIGNALS },
+  async () => {
+    await using player = example("play.ts");
+    await player.printed(/▀/);
+    player.child.kill("SIGINT");
+    const { code, stdout, stderr } = await player.done;
+    assertEquals([code, stderr], [0, ""]);
+    assertStringIncludes(stdout, RESTORE);
+  },
+);
 
 Deno.test("play.ts reports a bad file in one line", async () => {
   using folder = tempDir();

@@ -3,8 +3,14 @@ import type { TtySettings } from "@patchbay/core/endpoints";
 import { SIZE_OF, STRUCTS, WIN } from "../../endpoints/os/windows/_abi.ts";
 import { withLine } from "../../endpoints/os/windows/_settings.ts";
 import { until } from "../_support.ts";
-import { assertFails, isPending, readText } from "../endpoints/_support.ts";
-import { LINE, type VirtualPort } from "../endpoints/_virtual_port.ts";
+import {
+  assertFails,
+  isPending,
+  readText,
+  record,
+  turns,
+} from "../endpoints/_support.ts";
+import { LINE, type VirtualUart } from "../endpoints/_virtual_port.ts";
 import { attach, connect, test } from "./_support.ts";
 
 /** Wine keeps a port's settings in Linux's termios, whose terms these are. */
@@ -18,7 +24,7 @@ const CFLAG = {
 };
 const IFLAG = { ixon: 0x400, ixoff: 0x1000 };
 
-function formatOf(uart: VirtualPort): string {
+function formatOf(uart: VirtualUart): string {
   const named = (word: number, flags: object) =>
     Object.entries(flags).filter(([, bit]) => word & bit).map(([name]) => name);
   return [
@@ -135,6 +141,20 @@ test("a COM port reads CTS, DSR, DCD and RI", async () => {
       .filter(([, level]) => level);
     assertEquals(high, [[name, true]]);
   }
+});
+
+test("onSignalsChanged reports a COM port's lines", async () => {
+  await using t = await connect();
+  const changes = record(t.port.onSignalsChanged);
+  await turns();
+  for (const [count, inputs] of [LINE.DCD, LINE.DCD | LINE.CTS, 0].entries()) {
+    t.uart.set("inputs", inputs);
+    await until(() => changes.length > count);
+  }
+  assertEquals(
+    changes.map(([lines]) => [lines.dataCarrierDetect, lines.clearToSend]),
+    [[true, false], [true, true], [false, false]],
+  );
 });
 
 test("a break on a COM port comes between the writes around it", async () => {

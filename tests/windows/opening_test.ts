@@ -40,7 +40,7 @@ test("a COM port opens by each of its names", async () => {
 });
 
 test("what is no COM port fails with a reason", async () => {
-  await assertFails(open("COM200"), "ENOENT", '"COM200": no such port');
+  await assertFails(open("COM255"), "ENOENT", '"COM255": no such port');
   for (
     const path of ["/dev/ttyUSB0", "C:\\windows\\win.ini", "x".repeat(1e5)]
   ) {
@@ -76,7 +76,7 @@ test("what Windows lacks is ENOTSUP, by name", async () => {
   await t.port.configure({ rs485: false, lowLatency: false });
   await assertFails(t.port.getErrorCounts(), "ENOTSUP", "error counts");
   const queue = new MessageQueueEndpoint({ name: "/queue" });
-  await assertFails(queue.open(), "ENOTSUP");
+  await assertFails(queue.open(), "ENOTSUP", "message queue");
   const fifo = new PipeEndpoint({ path: "fifo", mode: "read" });
   await assertFails(fifo.open(), "ENOTSUP");
   for (const make of [openPty, openPipe]) {

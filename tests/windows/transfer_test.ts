@@ -1,6 +1,6 @@
 import { assert, assertEquals, assertLess, assertRejects } from "@std/assert";
 import type { TtyEndpoint } from "@patchbay/core/endpoints";
-import { exists, seeded, tempDir, until } from "../_support.ts";
+import { seeded, tempDir, until } from "../_support.ts";
 import {
   assertFails,
   isPending,
@@ -131,7 +131,8 @@ test("100 COM ports wait on one thread, and file I/O goes on", async () => {
   const before = threadCount();
   const reads = rigs.map(({ port }) => port.read());
   await turns();
-  assertLess(threadCount(), before + 3);
+  // Other test files may start a few meanwhile. One for each would be dozens.
+  assertLess(threadCount(), before + 8);
 
   using dir = tempDir();
   await Promise.all(rigs.map(async ({ path }) => {
@@ -144,11 +145,22 @@ test("100 COM ports wait on one thread, and file I/O goes on", async () => {
   assertEquals(texts, rigs.map(({ path }) => path));
 });
 
-/** Wine shows Linux's /proc, and each Windows thread is one of Linux's. */
 function threadCount(): number {
-  return [...Deno.readDirSync("Z:/proc")]
-    .filter(({ name }) => /^\d+$/.test(name))
-    .filter(({ name }) => exists(`Z:/proc/${name}/task`))
-    .flatMap(({ name }) => [...Deno.readDirSync(`Z:/proc/${name}/task`)])
-    .length;
+  const library = Deno.dlopen("kernel32.dll", {
+    CreateToolhelp32Snapshot: { parameters: ["u32", "u32"], result: "usize" },
+    Thread32Next: { parameters: ["usize", "buffer"], result: "i32" },
+    CloseHandle: { parameters: ["usize"], result: "i32" },
+  });
+  const kernel32 = library.symbols;
+  const [TH32CS_SNAPTHREAD, OWNER] = [4, 3];
+  const snapshot = kernel32.CreateToolhelp32Snapshot(TH32CS_SNAPTHREAD, 0);
+  const entry = Uint32Array.of(28, 0, 0, 0, 0, 0, 0);
+  let count = 0;
+  while (kernel32.Thread32Next(snapshot, entry)) {
+    if (entry[OWNER] === Deno.pid) count++;
+  }
+  kernel32.CloseHandle(snapshot);
+  library.close();
+  assert(count > 0);
+  return count;
 }

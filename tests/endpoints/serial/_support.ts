@@ -3,7 +3,6 @@ import { assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
 import {
   type Endpoint,
   EndpointError,
-  openPty,
   TtyEndpoint,
   type TtyEndpointOptions,
 } from "@patchbay/core/endpoints";
@@ -15,13 +14,16 @@ import {
   runScript,
   seeded,
   skipUnless,
+  WINDOWS,
+  WINE,
 } from "../../_support.ts";
+import { virtualPort } from "../_virtual_port.ts";
 
 /** Debian's own, which is the one that sees its python3-serial. */
 export const PYTHON = "/usr/bin/python3";
-export const lacksPython = skipUnless(exists(PYTHON));
+export const lacksPython = skipUnless(!WINDOWS && exists(PYTHON));
 export const lacksPyserial = skipUnless(
-  exists(PYTHON) &&
+  !WINDOWS && exists(PYTHON) &&
     new Deno.Command(PYTHON, { args: ["-c", "import serial"] }).outputSync()
       .success,
 );
@@ -39,7 +41,8 @@ function testOn(...systems: string[]) {
     Deno.test({
       name,
       fn,
-      ignore: ignore || !systems.includes(Deno.build.os) || lacks("stty"),
+      ignore: ignore || !systems.includes(WINE ? "wine" : Deno.build.os) ||
+        (!WINE && lacks("stty")),
       sanitizeOps: true,
       sanitizeResources: true,
     });
@@ -49,10 +52,13 @@ function testOn(...systems: string[]) {
 /** For a test that needs what only Linux has, such as /proc or GNU's `stty`. */
 export const test = testOn("linux");
 export const posixTest = testOn("linux", "darwin");
+/** For a test that a COM port under Wine passes too. */
+export const portTest = testOn("linux", "darwin", "wine");
 
 /** An open port on a new pty, and the device's side of it. */
 export async function connect(options?: Partial<TtyEndpointOptions>) {
-  const { master, path } = openPty();
+  const pty = await virtualPort();
+  const { master, path } = pty;
   const port = new TtyEndpoint({ path, baudRate: 115200, ...options });
   await port.open();
   return {
@@ -61,7 +67,7 @@ export async function connect(options?: Partial<TtyEndpointOptions>) {
     port,
     async [Symbol.asyncDispose]() {
       await port.close({ force: true });
-      await master.close({ force: true });
+      await pty.unplug();
     },
   };
 }

@@ -14,6 +14,7 @@ import {
   connect,
   lacksPyserial,
   noise,
+  portTest,
   posixTest,
   python,
   readBytes,
@@ -36,7 +37,7 @@ test("TtyEndpoint passes all 256 byte values on a port left in cooked mode", asy
   assertEquals(await readText(master, 3), "end");
 });
 
-posixTest("TtyEndpoint carries megabytes both ways at once", async () => {
+portTest("TtyEndpoint carries megabytes both ways at once", async () => {
   await using pty = await connect();
   const [up, down] = [noise(3 << 20, 1), noise(3 << 20, 2)];
   const [atMaster, atPort] = await Promise.all([
@@ -124,7 +125,7 @@ posixTest(
   },
 );
 
-posixTest(
+portTest(
   "TtyEndpoint.sendBreak() holds later writes back until it is aborted",
   async () => {
     await using pty = await connect();
@@ -141,7 +142,7 @@ posixTest(
   },
 );
 
-posixTest("TtyEndpoint.close() cuts a break short when forced", async () => {
+portTest("TtyEndpoint.close() cuts a break short when forced", async () => {
   await using pty = await connect();
   const sending = pty.port.sendBreak({ duration: 1e6 });
   const failed = assertFails(() => sending, "EBADF");
@@ -149,7 +150,7 @@ posixTest("TtyEndpoint.close() cuts a break short when forced", async () => {
   await failed;
 });
 
-posixTest(
+portTest(
   "TtyEndpoint.discard() drops the input that was not read",
   async () => {
     await using pty = await connect();
@@ -164,7 +165,7 @@ posixTest(
   },
 );
 
-posixTest(
+portTest(
   "TtyEndpoint.discard() also drops what the endpoint itself holds",
   async () => {
     await using pty = await connect();

@@ -12,6 +12,7 @@ import {
   lacksPyserial,
   noise,
   openDescriptors,
+  portTest,
   posixTest,
   python,
   readText,
@@ -93,7 +94,7 @@ test("TtyEndpoint.open() reports a missing permission", async () => {
   }
 });
 
-posixTest(
+portTest(
   "TtyEndpoint closes once, with the reason, when the device goes during a read",
   async () => {
     await using pty = await connect();
@@ -108,7 +109,7 @@ posixTest(
   },
 );
 
-posixTest(
+portTest(
   "TtyEndpoint rejects a waiting write when the device goes",
   async () => {
     await using pty = await connect();
@@ -119,7 +120,7 @@ posixTest(
   },
 );
 
-posixTest(
+portTest(
   "TtyEndpoint notices a lost device while idle, and while reading is stopped",
   async () => {
     await using idle = await connect();

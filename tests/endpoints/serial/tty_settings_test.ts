@@ -13,6 +13,7 @@ import {
   assertFails,
   connect,
   lacksPython,
+  portTest,
   posixTest,
   python,
   readText,
@@ -129,7 +130,7 @@ posixTest(
   },
 );
 
-posixTest("TtyEndpoint names a bad option", () => {
+portTest("TtyEndpoint names a bad option", () => {
   const bad = {
     path: ["", 3],
     baudRate: [undefined, 0, -1, 9600.5, NaN, Infinity, "9600"],

@@ -1,14 +1,24 @@
 /**
  * The Linux side of tests/endpoints/_virtual_port.ts. A client that sends
  * "plug COM12" is from then on the device on that port, until it hangs up or
- * another sends "unplug COM12". One byte answers either, when it is done.
+ * another sends "unplug COM12". The name answers either, when it is done.
  */
 import { basename, join } from "node:path";
 import { type Endpoint, openPty, TcpServer } from "@patchbay/core/endpoints";
 
+/** The numbers that a port gets when it asks for none. Wine has up to 256. */
+const [FIRST_FREE, LAST_FREE] = [20, 250];
+
 /** Starts serving, and gives the TCP port. `uarts` is as in uart.c. */
 export async function serveFarEnds(prefix: string, uarts: string) {
   const unpluggers = new Map<string, () => Promise<void>>();
+
+  /** Names come round slowly, so that a test can plug its own in again. */
+  let turn = 0;
+  function freeName(): string {
+    const name = `COM${FIRST_FREE + turn++ % (LAST_FREE - FIRST_FREE + 1)}`;
+    return unpluggers.has(name) ? freeName() : name;
+  }
 
   async function plug(name: string, device: Endpoint) {
     const { master, path } = openPty();
@@ -32,9 +42,10 @@ export async function serveFarEnds(prefix: string, uarts: string) {
     unpluggers.set(name, async () => {
       await pull(true);
       Deno.removeSync(join(uarts, name));
+      unpluggers.delete(name);
     });
 
-    await device.write("\n");
+    await device.write(name);
     await Promise.race([
       device.readable.pipeTo(master.writable, { preventClose: true }),
       master.readable.pipeTo(device.writable),
@@ -43,9 +54,9 @@ export async function serveFarEnds(prefix: string, uarts: string) {
 
   async function serve(client: Endpoint) {
     const [verb, name] = (await client.read())!.text().split(" ");
-    if (verb === "plug") return await plug(name!, client);
+    if (verb === "plug") return await plug(name || freeName(), client);
     await unpluggers.get(name!)!();
-    await client.write("\n");
+    await client.write(name!);
     await client.close().catch(() => {});
   }
 

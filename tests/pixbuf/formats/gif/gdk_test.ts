@@ -7,13 +7,14 @@ import {
   seeded,
   skipUnless,
   tempDir,
+  WINDOWS,
 } from "../../../_support.ts";
 import { gif } from "./_files.ts";
 import { checksum } from "../../_support.ts";
 
 const PYTHON = "/usr/bin/python3";
 const PROBE = ["-c", "import gi; gi.require_version('GdkPixbuf', '2.0')"];
-const installed = exists(PYTHON) &&
+const installed = !WINDOWS && exists(PYTHON) &&
   (await new Program(PYTHON, PROBE).done).code === 0;
 
 Deno.test(
