@@ -12,12 +12,13 @@ const absent = ABSENT[Deno.build.os];
 
 // Deno makes each example a module, with a name like "README.md#17-53.ts".
 if (absent && /#\d+-\d+\.ts$/.test(Deno.mainModule)) {
-  Deno.test = new Proxy(Deno.test, {
-    apply: (test, _, args) =>
+  const test = new Proxy(Deno.test, {
+    apply: (run, _, args) =>
       Reflect.apply(
-        absent.test(`${args.at(-1)}`) ? test.ignore : test,
+        absent.test(`${args.at(-1)}`) ? run.ignore : run,
         _,
         args,
       ),
   });
+  Object.assign(Deno, { test });
 }

@@ -24,7 +24,8 @@ const CODES: [RegExp, string][] = [
   [/^TimedOut/, "ETIMEDOUT"],
   [/^InvalidData/, "EPROTO"],
   [/\(os error 24\)/, "EMFILE"],
-  [/Message too long/, "EMSGSIZE"],
+  [/Message too long|\(os error 10040\)/, "EMSGSIZE"],
+  [/_unix"` not supported/, "ENOTSUP"],
 ];
 
 /** Makes the error `Cannot <operation> "<subject>": <why>`. */

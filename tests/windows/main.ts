@@ -11,7 +11,7 @@ const TIME_LIMIT = 20 * 60_000;
 
 const COMMANDS = [
   ["task", "demo"],
-  ["task", "test", "--no-check", "tests/windows", "tests/endpoints/core"],
+  ["task", "test", "--no-check", "--parallel"],
 ];
 
 async function checkHeaders(): Promise<boolean> {

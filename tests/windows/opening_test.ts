@@ -79,6 +79,9 @@ test("what Windows lacks is ENOTSUP, by name", async () => {
   await assertFails(queue.open(), "ENOTSUP", "message queue");
   const fifo = new PipeEndpoint({ path: "fifo", mode: "read" });
   await assertFails(fifo.open(), "ENOTSUP");
+  for (const url of ["unix:///socket", "unix-listen:///socket"]) {
+    await assertFails(endpointFromUrl(url).open(), "ENOTSUP", "unix");
+  }
   for (const make of [openPty, openPipe]) {
     assertEquals(assertThrows(() => make(), EndpointError).code, "ENOTSUP");
   }
