@@ -20,3 +20,12 @@ export interface Envelope {
    */
   measure(bytes: Uint8Array, start: number, end: number): number;
 }
+
+export function envelopeOf(value: unknown): Envelope | undefined {
+  return (value as { [ENVELOPE]?: Envelope } | undefined)?.[ENVELOPE];
+}
+
+/** Whether a frame can be told from noise. */
+export function canHunt({ firstBytes, checked }: Envelope): boolean {
+  return firstBytes !== undefined || checked;
+}

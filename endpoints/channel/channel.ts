@@ -4,6 +4,7 @@ import {
   checkInteger,
   checkTimeout,
 } from "../../_internal/checks.ts";
+import { canHunt, envelopeOf } from "../../_internal/envelope.ts";
 import { checkOptionNames } from "../../_internal/options.ts";
 import type { SignalSource } from "../../signals/mod.ts";
 import { LAYER } from "../core/_layer.ts";
@@ -13,7 +14,7 @@ import { Endpoint } from "../core/endpoint.ts";
 import type { CloseOptions, WriteOptions } from "../core/endpoint_options.ts";
 import { FramedEndpoint } from "../framing/framed_endpoint.ts";
 import type { Framing } from "../framing/framing.ts";
-import { canHunt, envelopeOf, layout } from "../framing/layout.ts";
+import { layout } from "../framing/layout.ts";
 import { Dispatch } from "./_dispatch.ts";
 import { Exchange, type ExchangeHost } from "./_exchange.ts";
 import type {

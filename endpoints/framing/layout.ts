@@ -1,5 +1,9 @@
 import { checkTimeout } from "../../_internal/checks.ts";
-import { ENVELOPE, type Envelope } from "../../_internal/envelope.ts";
+import {
+  canHunt,
+  type Envelope,
+  envelopeOf,
+} from "../../_internal/envelope.ts";
 import type { Searcher } from "./_deframer.ts";
 import {
   badFrame,
@@ -80,15 +84,6 @@ export function layout(
     parser: (sink) => new LayoutParser(sink, envelope, maxSize),
     encode: (message) => new Uint8Array(message),
   });
-}
-
-export function envelopeOf(value: unknown): Envelope | undefined {
-  return (value as { [ENVELOPE]?: Envelope } | undefined)?.[ENVELOPE];
-}
-
-/** Whether a frame can be told from noise. */
-export function canHunt({ firstBytes, checked }: Envelope): boolean {
-  return firstBytes !== undefined || checked;
 }
 
 class LayoutParser implements Searcher {
