@@ -1,5 +1,12 @@
 /** Serial ports whose far ends a test plays: ptys, and COM ports under Wine. */
-import { type Endpoint, openPty, TcpEndpoint } from "@patchbay/core/endpoints";
+import {
+  type Data,
+  Endpoint,
+  FramedEndpoint,
+  framing,
+  openPty,
+  TcpEndpoint,
+} from "@patchbay/core/endpoints";
 import { WINDOWS, WINE } from "../_support.ts";
 
 /** The words that tests/windows/wine/uart.c keeps for each port, in Linux's terms. */
@@ -29,7 +36,7 @@ export const LINE = { DTR: 2, RTS: 4, CTS: 32, DCD: 64, RI: 128, DSR: 256 };
 
 export interface VirtualPort extends AsyncDisposable {
   path: string;
-  /** The device's side. Closing it unplugs a COM port only a moment later. */
+  /** The device's side. Closing it unplugs the port. */
   master: Endpoint;
   unplug(): Promise<void>;
 }
@@ -49,24 +56,61 @@ export async function virtualPort(): Promise<VirtualPort> {
   return { master, path, unplug, [Symbol.asyncDispose]: unplug };
 }
 
-/** Asks tests/windows/wine/far_ends.ts, which answers with the port's name. */
+/** Connects to tests/windows/wine/far_ends.ts, which answers with a port's name. */
 async function ask(request: string) {
   const port = Number(Deno.env.get("PATCHBAY_FAR_ENDS"));
-  const server = new TcpEndpoint({ remote: { hostname: "127.0.0.1", port } });
+  const server = new FramedEndpoint(
+    new TcpEndpoint({ remote: { hostname: "127.0.0.1", port } }),
+    framing.lengthPrefixed(),
+  );
+  return { server, path: (await call(server, request)).text() };
+}
+
+async function call(server: Endpoint, request: string | Uint8Array) {
   await server.write(request);
-  return { server, path: (await server.read())!.text() };
+  const answer = await server.read();
+  if (!answer) throw new Error("The far end of the port is gone");
+  return answer;
+}
+
+/** The master of a pty that is on Linux's side of Wine. */
+class RemoteMaster extends Endpoint {
+  readonly kind = "stream";
+  #reader!: Endpoint;
+
+  constructor(readonly path: string, readonly writer: Endpoint) {
+    super();
+  }
+
+  protected async openTransport() {
+    this.#reader = (await ask(`read ${this.path}`)).server;
+  }
+
+  protected async closeTransport({ force }: { force: boolean }) {
+    const { server } = await ask(`${force ? "unplug" : "close"} ${this.path}`);
+    for (const connection of [server, this.#reader, this.writer]) {
+      await connection.close({ force: true });
+    }
+  }
+
+  protected async receive() {
+    return (await call(this.#reader, "")).bytes;
+  }
+
+  protected async send({ bytes }: Data) {
+    const part = bytes.subarray(0, 16 * 1024);
+    await call(this.writer, part);
+    return part.length;
+  }
 }
 
 /** Makes a COM port appear under Wine, with this name or a free one. */
 export async function plugIn(name = ""): Promise<VirtualUart> {
-  const { server: master, path } = await ask(`plug ${name}`);
+  const { server, path } = await ask(`plug ${name}`);
+  const master = new RemoteMaster(path, server);
+  await master.open();
   const file = `Z:${Deno.env.get("PATCHBAY_UARTS")}/${path}`;
-  let unplugged: Promise<void> | undefined;
-  const unplug = () =>
-    unplugged ??= ask(`unplug ${path}`).then(async ({ server }) => {
-      await server.close({ force: true });
-      await master.close({ force: true });
-    });
+  const unplug = () => master.close({ force: true });
   return {
     path,
     master,

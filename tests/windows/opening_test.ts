@@ -97,7 +97,6 @@ test("an unplug closes a COM port once: reading, writing or idle", async () => {
   for (const use of uses) {
     await using t = await connect();
     const closed = record(t.port.onClosed);
-    t.master.stopRead();
     const failed = assertFails(use(t.port), "EIO", "was disconnected");
     await t.uart.unplug();
     await until(() => closed.length > 0);

@@ -15,7 +15,6 @@ import {
   lacksPyserial,
   noise,
   portTest,
-  posixTest,
   python,
   readBytes,
   readText,
@@ -79,7 +78,7 @@ port.read(1)`,
   },
 );
 
-posixTest(
+portTest(
   "TtyEndpoint.write() waits while the output queue is full",
   async () => {
     await using pty = await connect();
@@ -108,7 +107,7 @@ test("TtyEndpoint obeys XOFF and XON under software flow control", async () => {
   assertEquals(await readText(pty.master, 4), "held");
 });
 
-posixTest(
+portTest(
   "TtyEndpoint.drain() waits for earlier writes, and can be aborted",
   async () => {
     await using pty = await connect();
@@ -188,7 +187,7 @@ portTest(
   },
 );
 
-posixTest(
+portTest(
   "TtyEndpoint.close() sends what is queued, and times out on a stalled line",
   async () => {
     await using pty = await connect();
