@@ -142,11 +142,14 @@ export const Slot = 0 satisfies
   | typeof import("./endpoints/os/common/_system_error.ts").toString
   | typeof import("./endpoints/os/common/descriptor_types.ts").toString
   | typeof import("./endpoints/os/common/serial_types.ts").toString
+  | typeof import("./endpoints/os/linux/_datagram_batches.ts").toString
   | typeof import("./endpoints/os/linux/_driver.ts").toString
   | typeof import("./endpoints/os/linux/_epoll.ts").toString
   | typeof import("./endpoints/os/linux/_files.ts").toString
   | typeof import("./endpoints/os/linux/_linux.ts").toString
   | typeof import("./endpoints/os/linux/_mqueue.ts").toString
+  | typeof import("./endpoints/os/linux/_sockaddr.ts").toString
+  | typeof import("./endpoints/os/linux/_sockets.ts").toString
   | typeof import("./endpoints/os/posix/_descriptor.ts").toString
   | typeof import("./endpoints/os/posix/_flavor.ts").toString
   | typeof import("./endpoints/os/posix/_io.ts").toString
@@ -167,7 +170,16 @@ export const Slot = 0 satisfies
   | typeof import("./endpoints/os/windows/_system.ts").toString
   | typeof import("./endpoints/remote/_backlog.ts").toString
   | typeof import("./endpoints/remote/_closing.ts").toString
+  | typeof import("./endpoints/remote/_mqtt_hub.ts").toString
+  | typeof import("./endpoints/remote/_mqtt_topics.ts").toString
+  | typeof import("./endpoints/remote/_rfc2217_commands.ts").toString
+  | typeof import("./endpoints/remote/_rfc2217_session.ts").toString
   | typeof import("./endpoints/remote/_schemes.ts").toString
+  | typeof import("./endpoints/remote/_telnet.ts").toString
+  | typeof import("./endpoints/remote/mqtt_endpoint.ts").toString
+  | typeof import("./endpoints/remote/mqtt_options.ts").toString
+  | typeof import("./endpoints/remote/rfc2217_endpoint.ts").toString
+  | typeof import("./endpoints/remote/rfc2217_options.ts").toString
   | typeof import("./endpoints/remote/stream_endpoint.ts").toString
   | typeof import("./endpoints/remote/web_socket_endpoint.ts").toString
   | typeof import("./endpoints/remote/web_socket_options.ts").toString
@@ -176,11 +188,15 @@ export const Slot = 0 satisfies
   | typeof import("./endpoints/serial/_tty_settings.ts").toString
   | typeof import("./endpoints/serial/list_ports.ts").toString
   | typeof import("./endpoints/serial/open_pty.ts").toString
+  | typeof import("./endpoints/serial/serialport_binding.ts").toString
+  | typeof import("./endpoints/serial/serialport_types.ts").toString
   | typeof import("./endpoints/serial/tty_endpoint.ts").toString
   | typeof import("./endpoints/serial/tty_options.ts").toString
+  | typeof import("./endpoints/sockets/_connection.ts").toString
   | typeof import("./endpoints/sockets/_first_client_endpoint.ts").toString
   | typeof import("./endpoints/sockets/_runtime.ts").toString
   | typeof import("./endpoints/sockets/_schemes.ts").toString
+  | typeof import("./endpoints/sockets/_turn.ts").toString
   | typeof import("./endpoints/sockets/_udp_listener.ts").toString
   | typeof import("./endpoints/sockets/_udp_peers.ts").toString
   | typeof import("./endpoints/sockets/_udp_port.ts").toString

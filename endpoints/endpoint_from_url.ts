@@ -47,6 +47,7 @@ const SCHEMES: Schemes = {
  * | `tty:///dev/ttyUSB0?baudRate=115200` | a serial port |
  * | `fifo:///path?mode=write` | a FIFO, for reading by default |
  * | `mq:///name?create` | a POSIX message queue |
+ * | `rfc2217://host:port?baudRate=115200` | a serial port on another machine |
  * | `ws://host:port/path`, `wss://host/path` | a WebSocket, whose server gets the query |
  *
  * @throws {EndpointError} `EINVAL` if the URL is malformed, or has a scheme, an

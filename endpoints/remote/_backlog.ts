@@ -41,7 +41,7 @@ export class Backlog {
   push(data: Data): void {
     if (this.#waiting) return this.#wake(data);
     this.#messages.push(data);
-    this.#weight += weigh(data);
+    this.#weight += cost(data);
     while (this.#weight > this.#limit && this.#messages.size > 1) {
       this.#shift();
       this.#dropped++;
@@ -92,7 +92,7 @@ export class Backlog {
 
   #shift(): Data {
     const data = this.#messages.shift()!;
-    this.#weight -= weigh(data);
+    this.#weight -= cost(data);
     return data;
   }
 
@@ -111,4 +111,8 @@ export class Backlog {
       `${this.#limit} unread bytes (read faster, or raise "maxBuffered")`;
     this.#services.warnAll(failure(this.#subject, "read", "ENOBUFS", why));
   }
+}
+
+function cost(data: Data): number {
+  return weigh(data) + (data.topic?.length ?? 0);
 }

@@ -1,31 +1,36 @@
 import { FLAG, NUMBER, pathOf, type Schemes, TEXT } from "../core/_scheme.ts";
 import type { Endpoint } from "../core/endpoint.ts";
 import { TtyEndpoint } from "./tty_endpoint.ts";
-import type { TtyEndpointOptions } from "./tty_options.ts";
+
+/** What the URL of any serial port can set, near or remote. */
+export const LINE_PARAMETERS = {
+  baudRate: NUMBER,
+  dataBits: NUMBER,
+  parity: TEXT,
+  stopBits: NUMBER,
+  flowControl: TEXT,
+  dataTerminalReady: FLAG,
+  requestToSend: FLAG,
+};
+
+export function withSpeed<T extends object>(
+  options: T,
+): T & { baudRate: number } {
+  if ("baudRate" in options) return options as T & { baudRate: number };
+  throw new TypeError("it has no speed (add ?baudRate=115200)");
+}
 
 export const SERIAL_SCHEMES: Schemes = {
   "tty": {
     parameters: {
-      baudRate: NUMBER,
-      dataBits: NUMBER,
-      parity: TEXT,
-      stopBits: NUMBER,
-      flowControl: TEXT,
+      ...LINE_PARAMETERS,
       lock: FLAG,
       lowLatency: FLAG,
       rs485: FLAG,
       hangUpOnClose: FLAG,
-      dataTerminalReady: FLAG,
-      requestToSend: FLAG,
     },
     make(url, options): Endpoint {
-      if (!("baudRate" in options)) {
-        throw new TypeError("it has no speed (add ?baudRate=115200)");
-      }
-      return new TtyEndpoint({
-        ...options as TtyEndpointOptions,
-        path: portOf(url),
-      });
+      return new TtyEndpoint({ ...withSpeed(options), path: portOf(url) });
     },
   },
 };

@@ -2,12 +2,17 @@
 import {
   checkBooleans,
   checkChoice,
+  checkDelay,
   checkInteger,
 } from "../../_internal/checks.ts";
 import { type Alias, checkOptionNames } from "../../_internal/options.ts";
 import type * as serial from "../os/common/serial_types.ts";
+import type { BreakOptions, DiscardOptions } from "./tty_options.ts";
 
 type TtySettings = serial.TtySettings;
+
+/** With its start and stop bits, for estimates of time on the wire. */
+export const BITS_PER_CHARACTER = 10;
 
 /** The kernel cuts a longer RS-485 delay to this many milliseconds. */
 const MAX_RS485_DELAY = 100;
@@ -90,6 +95,21 @@ export function checkSignals(signals: serial.OutputSignals): void {
     checkChoice("signal", name, SIGNAL_NAMES);
   }
   checkBooleans({ ...signals });
+}
+
+export function breakDuration(options: BreakOptions): number {
+  const duration = checkDelay("duration", options.duration ?? 250);
+  checkOptionNames(options, { duration });
+  return duration;
+}
+
+export function discardedSides(
+  options: DiscardOptions,
+): { input: boolean; output: boolean } {
+  const { input = !options.output, output = !options.input } = options;
+  checkBooleans({ input, output });
+  checkOptionNames(options, { input, output });
+  return { input, output };
 }
 
 /** A checked copy of `base` with the settings that `changes` gives. */

@@ -1,10 +1,5 @@
 import { abortable, ignore, sleep } from "../../_internal/abort.ts";
-import {
-  checkBooleans,
-  checkDelay,
-  checkPath,
-} from "../../_internal/checks.ts";
-import { checkOptionNames } from "../../_internal/options.ts";
+import { checkBooleans, checkPath } from "../../_internal/checks.ts";
 import { catchRejections } from "../../_internal/slot_failures.ts";
 import type { SignalSource } from "../../signals/mod.ts";
 import { explain, failure, onBehalfOf, report } from "../core/_failure.ts";
@@ -23,10 +18,13 @@ import type {
 } from "../os/common/serial_types.ts";
 import { SignalWatcher } from "./_signal_watcher.ts";
 import {
+  BITS_PER_CHARACTER,
+  breakDuration,
   checkPortOptionNames,
   checkSettingNames,
   checkSignals,
   DEFAULT_SETTINGS,
+  discardedSides,
   mergeSettings,
 } from "./_tty_settings.ts";
 import type {
@@ -35,7 +33,6 @@ import type {
   TtyEndpointOptions,
 } from "./tty_options.ts";
 
-const BITS_PER_CHARACTER = 10;
 const MAX_DRAIN_POLL_INTERVAL = 50;
 
 /**
@@ -162,8 +159,7 @@ export class TtyEndpoint extends DescriptorEndpoint {
 
   /** Holds the line in a break, after earlier writes and before later ones. */
   async sendBreak(options: BreakOptions = {}): Promise<void> {
-    const duration = checkDelay("duration", options.duration ?? 250);
-    checkOptionNames(options, { duration });
+    const duration = breakDuration(options);
     await this.#inTurn(async (signal) => {
       await this.#drain(signal);
       this.handle.setBreak(true);
@@ -179,9 +175,7 @@ export class TtyEndpoint extends DescriptorEndpoint {
 
   /** Drops unread input and unsent output, or just the one that is named. */
   async discard(options: DiscardOptions = {}): Promise<void> {
-    const { input = !options.output, output = !options.input } = options;
-    checkBooleans({ input, output });
-    checkOptionNames(options, { input, output });
+    const { input, output } = discardedSides(options);
     await this.ensureOpen("state", options.signal);
     if (output) {
       this.#use((port) => port.discard("output"));

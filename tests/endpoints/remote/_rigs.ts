@@ -2,12 +2,15 @@
 import {
   type Endpoint,
   type EndpointOptions,
+  MqttEndpoint,
+  Rfc2217Endpoint,
   StreamEndpoint,
   TcpEndpoint,
   TcpServer,
   WebSocketEndpoint,
 } from "@patchbay/core/endpoints";
 import { LOOPBACK } from "../_support.ts";
+import { mosquitto, NO_BROKER, NO_SER2NET, ser2net } from "./_programs.ts";
 import { webSocketServer } from "./_support.ts";
 
 const stream = {
@@ -38,7 +41,37 @@ const websocket = {
   },
 } as const;
 
-export const REMOTE_TRANSPORTS = { stream, websocket };
+const rfc2217 = {
+  ignore: NO_SER2NET,
+  async wire(stack: AsyncDisposableStack, options: EndpointOptions) {
+    const { remote, master } = stack.use(await ser2net());
+    return {
+      subject: new Rfc2217Endpoint({ ...options, remote, baudRate: 115200 }),
+      farEnd: () => master,
+    };
+  },
+} as const;
+
+const mqtt = {
+  ignore: NO_BROKER,
+  lossy: true,
+  async wire(stack: AsyncDisposableStack, options: EndpointOptions) {
+    const broker = stack.use(await mosquitto());
+    const topics = { subscribe: "in", publish: "out" };
+    const subject = new MqttEndpoint(broker.client(), {
+      ...options,
+      ...topics,
+    });
+    const peer = new MqttEndpoint(broker.client(), {
+      subscribe: "out",
+      publish: "in",
+    });
+    await peer.open();
+    return { subject, farEnd: () => peer };
+  },
+} as const;
+
+export const REMOTE_TRANSPORTS = { stream, websocket, rfc2217, mqtt };
 
 /** By transport and test, why it does not apply. docs/remote.md says so too. */
 export const CANNOT_KEEP: Record<string, Record<string, string>> = {
