@@ -3,9 +3,10 @@ import { Queue } from "../../_internal/queue.ts";
 import { plural } from "../../_internal/show.ts";
 import { failure } from "../core/_failure.ts";
 import { weigh } from "../core/_inbox.ts";
-import type { Services } from "../core/_layer.ts";
+import { LAYER, type Services } from "../core/_layer.ts";
 import { Watchdog } from "../core/_timers.ts";
 import type { Data } from "../core/data.ts";
+import type { Endpoint } from "../core/endpoint.ts";
 import type { EndpointError } from "../core/endpoint_error.ts";
 
 export const MAX_BUFFERED = 16 * 2 ** 20;
@@ -18,7 +19,7 @@ const TALLY_MS = 100;
  * kernel's buffer, but makes room by dropping its oldest messages.
  */
 export class Backlog {
-  readonly #subject: unknown;
+  readonly #subject: Endpoint;
   readonly #services: Services;
   readonly #limit: number;
   readonly #messages = new Queue<Data>();
@@ -31,7 +32,7 @@ export class Backlog {
   /** Whether the inbox may still hold what an earlier connection left. */
   #handedOver = false;
 
-  constructor(subject: unknown, services: Services, maxBuffered: number) {
+  constructor(subject: Endpoint, services: Services, maxBuffered: number) {
     this.#subject = subject;
     this.#services = services;
     this.#limit = checkInteger("maxBuffered", maxBuffered, 0);
@@ -55,7 +56,7 @@ export class Backlog {
     if (this.#messages.size > 0) return this.#shift();
     return new Promise((resolve) => {
       this.#waiting = resolve;
-      if (this.#gone) this.#services.lose(this.#gone.reason);
+      this.#leaveIfSpent();
     });
   }
 
@@ -63,9 +64,7 @@ export class Backlog {
   finish(reason?: EndpointError): void {
     this.#gone ??= { reason };
     // A receive that was just answered has yet to reach the inbox.
-    queueMicrotask(() => {
-      if (this.#gone && this.#messages.size === 0) this.#services.lose(reason);
-    });
+    queueMicrotask(() => this.#leaveIfSpent());
   }
 
   /** Gives it up now, as a write has failed. Its messages can still be read. */
@@ -83,6 +82,13 @@ export class Backlog {
     this.#gone = undefined;
     this.#wake(null);
     this.#tellDrops();
+  }
+
+  #leaveIfSpent(): void {
+    if (!this.#gone || this.#messages.size > 0) return;
+    const { reason } = this.#gone;
+    if (!reason && this.#subject[LAYER].reconnects()) this.#services.tellEnd();
+    this.#services.lose(reason);
   }
 
   #wake(data: Data | null): void {

@@ -275,6 +275,7 @@ export class Rfc2217Endpoint extends Endpoint {
     socket[LAYER].onProgress.connect(() => own.progressed());
     try {
       await socket.open({ signal });
+      own.outflow = socket[LAYER].bedrock.outflow();
       this.#idleAt = 0;
       const session = this.#session = new Rfc2217Session(socket, {
         patience: () => this.#patience(),
