@@ -31,9 +31,9 @@ export const Slot = 0 satisfies
   | typeof import("./bits/buffer/bit_order.ts").toString
   | typeof import("./bits/buffer/bit_reader.ts").toString
   | typeof import("./bits/buffer/bit_writer.ts").toString
-  | typeof import("./bits/checksums/_crc_engine.ts").toString
+  | typeof import("./bits/checksums/crc.ts").toString
   | typeof import("./bits/checksums/_crc_presets.ts").toString
-  | typeof import("./bits/checksums/_running_sum.ts").toString
+  | typeof import("./bits/checksums/_summer.ts").toString
   | typeof import("./bits/checksums/_summer.ts").toString
   | typeof import("./bits/checksums/crc.ts").toString
   | typeof import("./bits/checksums/sums.ts").toString
@@ -45,9 +45,9 @@ export const Slot = 0 satisfies
   | typeof import("./bits/field.ts").toString
   | typeof import("./bits/fields/_charsets.ts").toString
   | typeof import("./bits/fields/_codecs.ts").toString
-  | typeof import("./bits/fields/_count.ts").toString
-  | typeof import("./bits/fields/_delimited.ts").toString
-  | typeof import("./bits/fields/_link.ts").toString
+  | typeof import("./bits/fields/_links.ts").toString
+  | typeof import("./bits/fields/_units.ts").toString
+  | typeof import("./bits/fields/_links.ts").toString
   | typeof import("./bits/fields/_node.ts").toString
   | typeof import("./bits/fields/_scalar.ts").toString
   | typeof import("./bits/fields/_traits.ts").toString
@@ -60,7 +60,7 @@ export const Slot = 0 satisfies
   | typeof import("./bits/fields/numbers.ts").toString
   | typeof import("./bits/fields/optional.ts").toString
   | typeof import("./bits/fields/options.ts").toString
-  | typeof import("./bits/fields/padding.ts").toString
+  | typeof import("./bits/fields/markers.ts").toString
   | typeof import("./bits/fields/runs.ts").toString
   | typeof import("./bits/fields/sized.ts").toString
   | typeof import("./bits/fields/types.ts").toString

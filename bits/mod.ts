@@ -17,7 +17,7 @@ export * from "./buffer/bit_order.ts";
 export * from "./buffer/bit_reader.ts";
 export * from "./buffer/bit_writer.ts";
 export type { CrcParameters, CrcPreset } from "./checksums/_crc_presets.ts";
-export type { Crc } from "./checksums/_running_sum.ts";
+export type { Crc } from "./checksums/_summer.ts";
 export * from "./checksums/crc.ts";
 export * as checksums from "./checksums/sums.ts";
 export * as field from "./field.ts";

@@ -1,11 +1,42 @@
-/** Sums the part of a message that a checksum field covers. */
+/** Sums the part of a message that a checksum field covers, where it lies. */
 import { concat } from "../../_internal/bytes.ts";
 import { plural, show } from "../../_internal/show.ts";
 import { byteCount, byteIndex, readUint } from "../buffer/_access.ts";
-import { fits, isBytes } from "../buffer/_checks.ts";
+import { checkBytes, fits, isBytes } from "../buffer/_checks.ts";
 import { copyBits, zeroBits } from "../buffer/_ranges.ts";
 import { Fault } from "../interpreter/_fault.ts";
-import { type Crc, type RunningSum, runningSums } from "./_running_sum.ts";
+
+/** A function that computes one CRC, or another checksum. */
+export interface Crc {
+  /**
+   * Returns the checksum of all the bytes.
+   *
+   * @throws {TypeError} If they are not a `Uint8Array`.
+   */
+  (bytes: Uint8Array): number;
+  /** The number of bits in the result. */
+  readonly width: number;
+}
+
+/** A sum whose state is one 32-bit integer. */
+export interface RunningSum {
+  initial: number;
+  add(state: number, bytes: Uint8Array, start: number, end: number): number;
+  /** Only a CRC can take less than a byte. */
+  addBit?(state: number, bit: number): number;
+  result(state: number): number;
+}
+
+export const runningSums: WeakMap<object, RunningSum> = new WeakMap();
+
+export function checksumOf(width: number, sum: RunningSum): Crc {
+  const compute = (bytes: Uint8Array) => {
+    checkBytes("the input of a checksum", bytes);
+    return sum.result(sum.add(sum.initial, bytes, 0, bytes.length));
+  };
+  runningSums.set(compute, sum);
+  return Object.assign(compute, { width });
+}
 
 /** Bytes that are covered after the message's own. */
 export type Extra = Uint8Array | number[] | undefined;

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { checksumOf, type Crc, type RunningSum } from "./_running_sum.ts";
+import { checksumOf, type Crc, type RunningSum } from "./_summer.ts";
 
 function lowBits(width: number, add: RunningSum["add"]): Crc {
   const mask = 2 ** width - 1;

@@ -174,6 +174,12 @@ export class DecoderGenerator extends Generator {
     return node.generateDecode(this, this.ahead(at, node.size.min), block);
   }
 
+  /** Decodes what another field is stored as, with all its windows. */
+  stored(node: GeneratesDecoder, at: Place, block: Block): Result {
+    const all = { skipsWindows: false, isWanted: true };
+    return this.with(all, () => this.value(node, at, block));
+  }
+
   /** Makes sure of `bits` for a field, and returns where it starts and ends. */
   take(place: Place, size: Size, bits: string): [at: Place, end: Place] {
     const end = `${place.bit} + ${bits}`;

@@ -1,4 +1,5 @@
 /** How each kind of scalar turns raw bits into a value, and back. */
+import { show } from "../../_internal/show.ts";
 import { toSigned } from "../buffer/_access.ts";
 import {
   fits,
@@ -7,9 +8,8 @@ import {
   misfit,
   tooLarge,
 } from "../buffer/_checks.ts";
-import { Fault } from "../interpreter/_fault.ts";
 import { floatFromBits, floatToBits, overflows } from "../buffer/_float.ts";
-import { show } from "../../_internal/show.ts";
+import { Fault } from "../interpreter/_fault.ts";
 
 export type Raw = number | bigint;
 

@@ -80,6 +80,8 @@ export interface Site {
   /** The names of all the members. */
   names: string[];
   lsb: boolean;
+  /** The field is in a window that drops zeros before checksums are written. */
+  trims?: boolean;
   /** Finds the earlier field that a count, a variant or an optional names. */
   find(name: string, use: Use): Member;
   /** Finds the index of any member, and has its place noted. */

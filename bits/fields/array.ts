@@ -4,7 +4,7 @@ import { unsupported } from "../codegen/_source.ts";
 import { Fault, type UserFunction, within } from "../interpreter/_fault.ts";
 import { Lazy, setField } from "../interpreter/_record.ts";
 import { repeat, sequence, type Size } from "../interpreter/_size.ts";
-import { checkCount, Count } from "./_count.ts";
+import { checkCount, Count } from "./_links.ts";
 import type * as N from "./_node.ts";
 import { buildItem, declare, holds } from "./_node.ts";
 import type { Around } from "./_traits.ts";

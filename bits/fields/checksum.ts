@@ -1,14 +1,14 @@
 import { show } from "../../_internal/show.ts";
 import { checkFunctions, checkInteger } from "../buffer/_checks.ts";
 import { MAX_NUMBER_BITS } from "../buffer/_checks.ts";
-import type { Crc } from "../checksums/_running_sum.ts";
+import type { Crc } from "../checksums/_summer.ts";
 import { addExtra, type Extra, isExtra, Summer } from "../checksums/_summer.ts";
 import type { Generator } from "../codegen/_generator.ts";
 import { unsupported } from "../codegen/_source.ts";
 import { Fault } from "../interpreter/_fault.ts";
 import type { Size } from "../interpreter/_size.ts";
 import { integerCodec, mismatch } from "./_codecs.ts";
-import { Link } from "./_link.ts";
+import { Link } from "./_links.ts";
 import type * as N from "./_node.ts";
 import { buildItem, declare } from "./_node.ts";
 import { Scalar } from "./_scalar.ts";
@@ -52,6 +52,11 @@ export function checksum(
       ? buildItem(as, site)
       : new Scalar(bits, integerCodec(bits, false), options, site);
     if (stored.size.step !== 0) throw new TypeError(`"as" needs a fixed width`);
+    if (site.trims) {
+      throw new TypeError(
+        "a window cannot trim a checksum of the layout around it",
+      );
+    }
     return new Checksum(
       stored,
       new Summer(crc, bits, site.lsb, stored.size.min, stored.lsb ?? site.lsb),
@@ -66,6 +71,7 @@ class Checksum implements N.Node {
   readonly parts: N.Node[];
   readonly lsb: boolean;
   readonly sums = true;
+  readonly skips = false;
   readonly checked = true;
   readonly observes: boolean | undefined;
   readonly #name: string;
@@ -101,7 +107,7 @@ class Checksum implements N.Node {
 
   decode(decoder: N.Decoder, scope: N.Scope): unknown {
     const offset = decoder.position;
-    const found = this.stored.decode(decoder, scope);
+    const found = decoder.stored(this.stored, scope);
     const extra = this.#extraBytes(decoder, scope);
     const { end } = decoder;
     const run = () => {
@@ -169,10 +175,7 @@ class Checksum implements N.Node {
     block: N.Block,
   ): N.Result {
     const { end } = generator.context;
-    const result = generator.with(
-      { isWanted: true },
-      () => generator.value(this.stored, at, block),
-    );
+    const result = generator.stored(this.stored, at, block);
     const extra = this.#generateExtra(generator, block);
     const check = () =>
       generator.rejectIf(

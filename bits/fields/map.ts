@@ -68,10 +68,7 @@ class Mapped implements N.Node {
   }
 
   decode(decoder: N.Decoder, scope: N.Scope): unknown {
-    const { skipsWindows } = decoder;
-    decoder.skipsWindows = false;
-    const value = this.item.decode(decoder, scope);
-    decoder.skipsWindows = skipsWindows;
+    const value = decoder.stored(this.item, scope);
     return decoder.call(this.functions.decode, [value]);
   }
 
@@ -92,10 +89,7 @@ class Mapped implements N.Node {
     at: N.Place,
     block: N.Block,
   ): N.Result {
-    const [value, end] = generator.with(
-      { skipsWindows: false, isWanted: true },
-      () => generator.value(this.item, at, block),
-    );
+    const [value, end] = generator.stored(this.item, at, block);
     return [generator.call(this.functions.decode, [value]), end];
   }
 

@@ -1,9 +1,9 @@
 /** The fields that hold a number. */
+import { show } from "../../_internal/show.ts";
 import { checkInteger, MAX_NUMBER_BITS } from "../buffer/_checks.ts";
+import { checkFloatBits } from "../buffer/_float.ts";
 import { bigCodec, floatCodec, integerCodec, type Scaling } from "./_codecs.ts";
 import { declareScalar } from "./_scalar.ts";
-import { checkFloatBits } from "../buffer/_float.ts";
-import { show } from "../../_internal/show.ts";
 import type { NumberFieldOptions } from "./options.ts";
 import type { Field } from "./types.ts";
 

@@ -1,11 +1,11 @@
 import { Fault } from "../interpreter/_fault.ts";
 import { either, fixed, type Size } from "../interpreter/_size.ts";
-import { Link } from "./_link.ts";
+import { Link } from "./_links.ts";
 import type * as N from "./_node.ts";
 import { buildItem, declare } from "./_node.ts";
 import type { Around } from "./_traits.ts";
-import type { FieldFunction, PlacementOptions } from "./options.ts";
 import { Padding } from "./padding.ts";
+import type { FieldFunction, PlacementOptions } from "./options.ts";
 import type { Decoded, Encodable, Field } from "./types.ts";
 
 /**

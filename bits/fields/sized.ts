@@ -5,12 +5,12 @@ import { MAX_ZEROS } from "../interpreter/_decoder.ts";
 import { Fault } from "../interpreter/_fault.ts";
 import { Lazy } from "../interpreter/_record.ts";
 import { fixed, repeat, type Size } from "../interpreter/_size.ts";
-import { checkCount, Count } from "./_count.ts";
+import { checkCount, Count } from "./_links.ts";
 import type * as N from "./_node.ts";
 import { buildItem, declare, holds } from "./_node.ts";
 import type { Around, Passed } from "./_traits.ts";
-import type { FieldCount, SizedOptions } from "./options.ts";
 import { Padding } from "./padding.ts";
+import type { FieldCount, SizedOptions } from "./options.ts";
 import type { Decoded, Encodable, Field } from "./types.ts";
 
 /**
@@ -46,15 +46,17 @@ export function sized<const C extends FieldCount, Item extends Field>(
   const { exact = false, short, trim } = options;
   if (short !== undefined) checkChoice("short", short, ["zeros"]);
   if (trim !== undefined) checkInteger("trim", trim);
-  return declare(
-    options,
-    (site) =>
-      new Window(new Count(count, site), buildItem(item, site), site.lsb, {
-        exact,
-        short,
-        trim,
-      }),
-  );
+  return declare(options, (site) => {
+    const node = buildItem(
+      item,
+      trim === undefined ? site : { ...site, trims: true },
+    );
+    return new Window(new Count(count, site), node, site.lsb, {
+      exact,
+      short,
+      trim,
+    });
+  });
 }
 
 class Window implements N.Node {

@@ -2,7 +2,7 @@ import { quote, show } from "../../_internal/show.ts";
 import type { Generator } from "../codegen/_generator.ts";
 import { Fault } from "../interpreter/_fault.ts";
 import { either, type Size } from "../interpreter/_size.ts";
-import { Link } from "./_link.ts";
+import { Link } from "./_links.ts";
 import type * as N from "./_node.ts";
 import { buildItem, declare } from "./_node.ts";
 import type { Around, TypeOf } from "./_traits.ts";

@@ -2,9 +2,9 @@ import { plural, show } from "../../_internal/show.ts";
 import { readUint } from "../buffer/_access.ts";
 import { checkInteger } from "../buffer/_checks.ts";
 import { Fault } from "../interpreter/_fault.ts";
-import { Delimited } from "./_delimited.ts";
 import type * as N from "./_node.ts";
 import { declare, isLsb } from "./_node.ts";
+import { Delimited } from "./_units.ts";
 import type { VarintOptions } from "./options.ts";
 import type { Field } from "./types.ts";
 

@@ -95,6 +95,15 @@ export class Decoder {
     return node.decode(this, scope);
   }
 
+  /** Decodes what another field is stored as, with all its windows. */
+  stored(node: Decodes, scope: Scope): unknown {
+    const { skipsWindows } = this;
+    this.skipsWindows = false;
+    const value = node.decode(this, scope);
+    this.skipsWindows = skipsWindows;
+    return value;
+  }
+
   /** Returns where a field ends, or minus the bit that it needs, or `NaN`. */
   measure(node: Decodes, scope: Scope): number {
     this.skipsWindows = true;

@@ -2,7 +2,7 @@
 import { quote } from "../../_internal/show.ts";
 import { byteCount } from "../buffer/_access.ts";
 import { unsupported } from "../codegen/_source.ts";
-import { isNear } from "../fields/_count.ts";
+import { isNear } from "../fields/_links.ts";
 import type * as N from "../fields/_node.ts";
 import { Encoder } from "../interpreter/_encoder.ts";
 import { type Deferred, Fault, finish, within } from "../interpreter/_fault.ts";

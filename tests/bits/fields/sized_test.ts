@@ -1,5 +1,5 @@
 import { assertEquals, assertStrictEquals, assertThrows } from "@std/assert";
-import { checksums, field } from "@patchbay/core/bits";
+import { checksums, field, layout } from "@patchbay/core/bits";
 import { testBoth } from "../_both.ts";
 import { assertFails, assertFrame } from "../_frames.ts";
 import { hex } from "../_model.ts";
@@ -169,6 +169,8 @@ testBoth(
 );
 
 Deno.test("field.sized() refuses options that cannot work", () => {
+  const trimmed = sized(1, field.checksum(checksums.sum8), { trim: 0 });
+  assertThrows(() => layout({ trimmed }), TypeError, "cannot trim a checksum");
   assertThrows(() => sized(-1, uint(8)), RangeError, "a count");
   assertThrows(
     () => sized(1, uint(8), { short: "ones" as never }),
