@@ -45,9 +45,9 @@ export const Slot = 0 satisfies
   | typeof import("./bits/field.ts").toString
   | typeof import("./bits/fields/_charsets.ts").toString
   | typeof import("./bits/fields/_codecs.ts").toString
-  | typeof import("./bits/fields/_links.ts").toString
+  | typeof import("./bits/fields/_references.ts").toString
   | typeof import("./bits/fields/_units.ts").toString
-  | typeof import("./bits/fields/_links.ts").toString
+  | typeof import("./bits/fields/_references.ts").toString
   | typeof import("./bits/fields/_node.ts").toString
   | typeof import("./bits/fields/_scalar.ts").toString
   | typeof import("./bits/fields/_traits.ts").toString

@@ -13,7 +13,7 @@ export interface Block {
   /** Where a member starts, at twice its index, and next where it ends. */
   bounds: Place[];
   /** Checksums that wait for the member with the index `last`. */
-  checksums: { last?: number; generate(): void }[];
+  waiting: { last?: number; generate(): void }[];
   /** Returns a variable with the fields so far, for a function of the user's. */
   record?(): string;
 }

@@ -6,7 +6,12 @@ import { byteIndex, readUint } from "../buffer/_access.ts";
 import { checkChoice, checkInteger } from "../buffer/_checks.ts";
 import { extractBits, viewAt } from "../buffer/_ranges.ts";
 import { Fault } from "../interpreter/_fault.ts";
-import type { FieldCount, Terminator, TextFieldOptions } from "./options.ts";
+import type {
+  CountFunction,
+  FieldCount,
+  Terminator,
+  TextFieldOptions,
+} from "./options.ts";
 
 /** The most units in one text, well below any engine's longest string. */
 export const MAX_UNITS = 2 ** 26;
@@ -215,7 +220,7 @@ const ENCODINGS = {
 
 /** Picks the character set and the padding that a text's options ask for. */
 export function charsetOf(
-  count: FieldCount | Terminator,
+  count: FieldCount | CountFunction | Terminator,
   options: TextFieldOptions,
 ): Charset {
   const charset = padOf(baseOf(options), count, options);
@@ -225,7 +230,7 @@ export function charsetOf(
 
 function padOf(
   charset: Charset,
-  count: FieldCount | Terminator,
+  count: FieldCount | CountFunction | Terminator,
   options: TextFieldOptions,
 ): Charset {
   if (options.pad === undefined && options.endsAt !== undefined) return charset;

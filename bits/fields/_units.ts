@@ -97,7 +97,7 @@ export abstract class Delimited implements N.Node {
     throw new Fault(this.excess);
   }
 
-  encode(encoder: N.Encoder, value: unknown): void {
+  encode(encoder: N.Encoder, value: unknown, _: N.Frame): void {
     const units = this.toUnits(value);
     const offset = encoder.claim(units.length * 8, this.lsb);
     writeUnits(encoder.bytes, offset, units, 8, this.lsb);

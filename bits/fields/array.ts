@@ -4,11 +4,11 @@ import { unsupported } from "../codegen/_source.ts";
 import { Fault, type UserFunction, within } from "../interpreter/_fault.ts";
 import { Lazy, setField } from "../interpreter/_record.ts";
 import { repeat, sequence, type Size } from "../interpreter/_size.ts";
-import { checkCount, Count } from "./_links.ts";
+import { checkCount, Count } from "./_references.ts";
 import type * as N from "./_node.ts";
 import { buildItem, declare, holds } from "./_node.ts";
 import type { Around } from "./_traits.ts";
-import type { FieldCount, PlacementOptions } from "./options.ts";
+import type { CountFunction, FieldCount, PlacementOptions } from "./options.ts";
 import type { Decoded, Encodable, Field } from "./types.ts";
 
 /** The most items in one array. */
@@ -32,23 +32,26 @@ const MAX_ITEMS = 2 ** 24;
  */
 export function array<
   Item extends Field,
-  const C extends FieldCount | { until: (item: Decoded<Item>) => boolean },
+  const C extends FieldCount | CountFunction | {
+    until: (item: Decoded<Item>) => boolean;
+  },
 >(
   item: Item,
   count: C,
   options: PlacementOptions = {},
 ): Field<Decoded<Item>[], readonly Encodable<Item>[], Around<Item, C>> {
   const { until } = Object(count);
-  if (until === undefined) checkCount(count as FieldCount);
+  if (until === undefined) checkCount(count as FieldCount | CountFunction);
   else checkFunctions({ until });
   return declare(options, (site) => {
     const node = buildItem(item, site);
     if (node.size.greedy) {
       throw new TypeError("an item cannot take { rest: true }");
     }
-    return until
-      ? new UntilList(node, until)
-      : new CountedList(node, new Count(count as FieldCount, site));
+    return until ? new UntilList(node, until) : new CountedList(
+      node,
+      new Count(count as FieldCount | CountFunction, site),
+    );
   });
 }
 
@@ -62,7 +65,7 @@ class CountedList implements N.Node {
   constructor(readonly item: N.Node, readonly count: Count) {
     this.size = repeat(item.size, count);
     this.parts = [item];
-    this.observes = count.link?.observes;
+    this.observes = count.reference?.observes;
     this.checked = !!count.fixed && item.checked;
   }
 

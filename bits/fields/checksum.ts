@@ -8,7 +8,7 @@ import { unsupported } from "../codegen/_source.ts";
 import { Fault } from "../interpreter/_fault.ts";
 import type { Size } from "../interpreter/_size.ts";
 import { integerCodec, mismatch } from "./_codecs.ts";
-import { Link } from "./_links.ts";
+import { Reference } from "./_references.ts";
 import type * as N from "./_node.ts";
 import { buildItem, declare } from "./_node.ts";
 import { Scalar } from "./_scalar.ts";
@@ -75,7 +75,7 @@ class Checksum implements N.Node {
   readonly checked = true;
   readonly observes: boolean | undefined;
   readonly #name: string;
-  readonly #extra: Link | undefined;
+  readonly #extra: Reference | undefined;
   /** The indexes of the first and last member covered, if they were named. */
   readonly #from: number | undefined;
   readonly #to: number | undefined;
@@ -92,7 +92,7 @@ class Checksum implements N.Node {
     this.parts = [stored];
     this.lsb = stored.lsb ?? site.lsb;
     this.#name = site.name;
-    this.#extra = extra && new Link(extra, "tag", site);
+    this.#extra = extra && new Reference(extra, "tag", site);
     this.observes = this.#extra?.observes;
     const first = from === undefined ? -1 : site.bound(from);
     if (first >= site.index) to ??= site.names.at(-1);
@@ -117,7 +117,7 @@ class Checksum implements N.Node {
       if (found !== expected) throw mismatch(expected, found);
     };
     if (this.#last === undefined) run();
-    else {scope.checksums.push({
+    else {scope.waiting.push({
         name: this.#name,
         offset,
         last: this.#last,
@@ -133,7 +133,7 @@ class Checksum implements N.Node {
       const sum = this.#compute(encoder.bytes, frame, offset, Infinity, extra);
       encoder.fill(offset, this.stored, sum, frame);
     };
-    frame.checksums.push({ name: this.#name, offset, run });
+    frame.waiting.push({ name: this.#name, offset, run });
   }
 
   raw(bytes: Uint8Array, offset: number, bits: number): string | undefined {
@@ -205,7 +205,7 @@ class Checksum implements N.Node {
   #defer({ source }: Generator, block: N.Block, generate: () => void): void {
     const { depth } = source;
     // The variables of one that is an item or a case are gone by then.
-    block.checksums.push({
+    block.waiting.push({
       last: this.#last,
       generate: () => source.depth === depth ? generate() : unsupported(),
     });

@@ -1,6 +1,6 @@
 import { Fault } from "../interpreter/_fault.ts";
 import { either, fixed, type Size } from "../interpreter/_size.ts";
-import { Link } from "./_links.ts";
+import { Reference } from "./_references.ts";
 import type * as N from "./_node.ts";
 import { buildItem, declare } from "./_node.ts";
 import type { Around } from "./_traits.ts";
@@ -41,7 +41,7 @@ export function optional<
 > {
   return declare(options, (site) => {
     const node = buildItem(item, site);
-    return new Optional(new Link(flag, "flag", site), node);
+    return new Optional(new Reference(flag, "flag", site), node);
   });
 }
 
@@ -53,7 +53,7 @@ class Optional implements N.Node {
   readonly mayBeAbsent = true;
   readonly observes: boolean | undefined;
 
-  constructor(readonly flag: Link, readonly item: N.Node) {
+  constructor(readonly flag: Reference, readonly item: N.Node) {
     this.size = either([NOTHING.size, item.size]);
     this.parts = [item];
     this.observes = flag.observes;

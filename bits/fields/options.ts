@@ -159,10 +159,11 @@ export interface VariantOptions<Otherwise> extends PlacementOptions {
 // deno-lint-ignore no-explicit-any
 export type FieldFunction<Result> = (...fields: any[]) => Result;
 
-/** A number, an earlier field's name, a function, or all the input that remains. */
-export type FieldCount = number | string | FieldFunction<number | bigint> | {
-  rest: true;
-};
+/** A number, the name of an earlier field, or all the input that remains. */
+export type FieldCount = number | string | { rest: true };
+
+/** Works out a count from the fields so far. */
+export type CountFunction = FieldFunction<number | bigint>;
 
 /** Ends bytes or text at a terminator, in place of a count. */
 export interface Terminator {

@@ -1,19 +1,26 @@
 /** Bytes and text: one value made of units of 6, 7 or 8 bits. */
 import { concat, toBytes } from "../../_internal/bytes.ts";
+import { checkBooleans } from "../../_internal/checks.ts";
 import { plural, show } from "../../_internal/show.ts";
 import { byteIndex, readUint } from "../buffer/_access.ts";
 import { checkInteger, isBytes } from "../buffer/_checks.ts";
 import { extractBits, viewAt } from "../buffer/_ranges.ts";
+import { unsupported } from "../codegen/_source.ts";
 import { Fault } from "../interpreter/_fault.ts";
 import { fixed, repeat, type Size } from "../interpreter/_size.ts";
 import { charsetOf, MAX_UNITS } from "./_charsets.ts";
-import { checkCount, Count } from "./_links.ts";
+import { checkCount, Count } from "./_references.ts";
 import type * as N from "./_node.ts";
 import { declare, isLsb } from "./_node.ts";
 import type { CountedBy } from "./_traits.ts";
 import { Delimited } from "./_units.ts";
 import { generateUnits, rawUnits, writeUnits } from "./_units.ts";
-import type { BytesFieldOptions, FieldCount, FieldOptions } from "./options.ts";
+import type {
+  BytesFieldOptions,
+  CountFunction,
+  FieldCount,
+  FieldOptions,
+} from "./options.ts";
 import type { Terminator, TextFieldOptions } from "./options.ts";
 import type { Field } from "./types.ts";
 
@@ -32,11 +39,12 @@ import type { Field } from "./types.ts";
  *
  * @throws {RangeError} If a numeric count is not a whole number.
  */
-export function bytes<const C extends FieldCount | Terminator>(
+export function bytes<const C extends FieldCount | CountFunction | Terminator>(
   count: C,
   options: BytesFieldOptions = {},
 ): Field<Uint8Array, Uint8Array, CountedBy<C>> {
   const { copy = true } = options;
+  checkBooleans({ copy });
   return declareRun(count, options, {
     unit: 8,
     isText: false,
@@ -68,7 +76,7 @@ export function bytes<const C extends FieldCount | Terminator>(
  *
  * @throws {RangeError} If the count, the encoding or `pad` is not valid.
  */
-export function text<const C extends FieldCount | Terminator>(
+export function text<const C extends FieldCount | CountFunction | Terminator>(
   count: C,
   options: TextFieldOptions = {},
 ): Field<string, string, CountedBy<C>> {
@@ -93,7 +101,7 @@ interface Units {
 }
 
 function declareRun<F>(
-  count: FieldCount | Terminator,
+  count: FieldCount | CountFunction | Terminator,
   options: FieldOptions,
   units: Units,
 ): F {
@@ -101,6 +109,7 @@ function declareRun<F>(
     const { until, maxBytes = MAX_UNITS, consume = true } = count;
     const terminator = terminatorOf(until, units);
     checkInteger("maxBytes", maxBytes);
+    checkBooleans({ consume });
     return declare(
       options,
       (site) =>
@@ -110,6 +119,7 @@ function declareRun<F>(
           maxBytes,
           consume,
           isLsb(options, site),
+          site.name,
         ),
     );
   }
@@ -154,7 +164,7 @@ class Run implements N.Node {
   ) {
     this.size = repeat(fixed(units.unit), count);
     this.uses = units.isText ? ["tag"] : [];
-    this.observes = count.link?.observes;
+    this.observes = count.reference?.observes;
   }
 
   decode(decoder: N.Decoder, scope: N.Scope): unknown {
@@ -227,6 +237,7 @@ class Terminated extends Delimited {
     readonly maxBytes: number,
     readonly consume: boolean,
     readonly lsb: boolean,
+    readonly name: string,
   ) {
     super();
     this.size = {
@@ -259,6 +270,30 @@ class Terminated extends Delimited {
 
   read(bytes: Uint8Array, offset: number, bits: number): unknown {
     return this.units.read(bytes, offset, (bits - this.size.min) / 8, this.lsb);
+  }
+
+  override encode(encoder: N.Encoder, value: unknown, frame: N.Frame): void {
+    const offset = encoder.position;
+    super.encode(encoder, value, frame);
+    if (this.consume) return;
+    const bits = encoder.position - offset;
+    const run = (offset: number) => {
+      const width = this.width(encoder.bytes, offset, encoder.position);
+      // The terminator may also come after the end of this layout.
+      if (width === bits || width < 0 && -1 - width <= bits) return;
+      throw new Fault("the field after it does not begin with its terminator");
+    };
+    frame.waiting.push({ name: this.name, offset, run });
+  }
+
+  override generateEncode(
+    generator: N.EncoderGenerator,
+    value: string,
+    at: N.Place,
+  ) {
+    return this.consume
+      ? super.generateEncode(generator, value, at)
+      : unsupported();
   }
 
   toUnits(value: unknown): Uint8Array {

@@ -1,3 +1,4 @@
+import { checkBooleans } from "../../_internal/checks.ts";
 import { plural } from "../../_internal/show.ts";
 import { byteCount, readUint } from "../buffer/_access.ts";
 import { checkChoice, checkInteger } from "../buffer/_checks.ts";
@@ -5,12 +6,12 @@ import { MAX_ZEROS } from "../interpreter/_decoder.ts";
 import { Fault } from "../interpreter/_fault.ts";
 import { Lazy } from "../interpreter/_record.ts";
 import { fixed, repeat, type Size } from "../interpreter/_size.ts";
-import { checkCount, Count } from "./_links.ts";
+import { checkCount, Count } from "./_references.ts";
 import type * as N from "./_node.ts";
 import { buildItem, declare, holds } from "./_node.ts";
 import type { Around, Passed } from "./_traits.ts";
 import { Padding } from "./padding.ts";
-import type { FieldCount, SizedOptions } from "./options.ts";
+import type { CountFunction, FieldCount, SizedOptions } from "./options.ts";
 import type { Decoded, Encodable, Field } from "./types.ts";
 
 /**
@@ -37,13 +38,17 @@ import type { Decoded, Encodable, Field } from "./types.ts";
  *
  * @throws {RangeError} If a numeric count or `trim` is not a whole number.
  */
-export function sized<const C extends FieldCount, Item extends Field>(
+export function sized<
+  const C extends FieldCount | CountFunction,
+  Item extends Field,
+>(
   count: C,
   item: Item,
   options: SizedOptions = {},
 ): Field<Decoded<Item>, Encodable<Item>, Around<Item, C> & Passed<Item>> {
   checkCount(count);
   const { exact = false, short, trim } = options;
+  checkBooleans({ exact });
   if (short !== undefined) checkChoice("short", short, ["zeros"]);
   if (trim !== undefined) checkInteger("trim", trim);
   return declare(options, (site) => {
@@ -79,7 +84,7 @@ class Window implements N.Node {
     this.parts = [item];
     this.mayBeAbsent = item.mayBeAbsent;
     this.checked = item.checked;
-    this.observes = count.link?.observes;
+    this.observes = count.reference?.observes;
     this.#isEntered = holds(item, "sums");
     this.skips = !this.#isEntered || holds(item, "skips");
   }

@@ -2,7 +2,7 @@ import { quote, show } from "../../_internal/show.ts";
 import type { Generator } from "../codegen/_generator.ts";
 import { Fault } from "../interpreter/_fault.ts";
 import { either, type Size } from "../interpreter/_size.ts";
-import { Link } from "./_links.ts";
+import { Reference } from "./_references.ts";
 import type * as N from "./_node.ts";
 import { buildItem, declare } from "./_node.ts";
 import type { Around, TypeOf } from "./_traits.ts";
@@ -48,7 +48,7 @@ export function variant<
   >
 > {
   return declare(options, (site) => {
-    const link = new Link(tag, "tag", site);
+    const reference = new Reference(tag, "tag", site);
     const build = (item: Field): Case => {
       const counts: N.Member[] = [];
       const find: N.Site["find"] = (name, use) => {
@@ -59,10 +59,10 @@ export function variant<
       return { node: buildItem(item, { ...site, find }), counts };
     };
     const built = Object.entries(cases).map(([key, item]) =>
-      [tagValue(link, key), build(item)] as const
+      [tagValue(reference, key), build(item)] as const
     );
     return new Variant(
-      link,
+      reference,
       new Map(built),
       options.otherwise && build(options.otherwise),
     );
@@ -76,7 +76,7 @@ interface Case {
 }
 
 /** The decoded value of the tag that a case's key, always a string, spells. */
-function tagValue({ member, label }: Link, key: string): unknown {
+function tagValue({ member, label }: Reference, key: string): unknown {
   const value = member?.node.tagValue ? member.node.tagValue(key) : key;
   if (value !== undefined) return value;
   throw new RangeError(`${label} never decodes as ${quote(key)}`);
@@ -97,7 +97,7 @@ class Variant implements N.Node {
   readonly #isKeyed: boolean;
 
   constructor(
-    readonly tag: Link,
+    readonly tag: Reference,
     readonly cases: Map<unknown, Case>,
     readonly otherwise: Case | undefined,
   ) {

@@ -1,3 +1,4 @@
+import { checkBooleans } from "../../_internal/checks.ts";
 import { plural, show } from "../../_internal/show.ts";
 import { readUint } from "../buffer/_access.ts";
 import { checkInteger } from "../buffer/_checks.ts";
@@ -26,6 +27,7 @@ import type { Field } from "./types.ts";
 export function varint(options: VarintOptions = {}): Field<number> {
   const { maxBytes = 8, zigzag = false } = options;
   checkInteger("maxBytes", maxBytes, 1, 10);
+  checkBooleans({ zigzag });
   return declare(
     options,
     (site) => new Varint(maxBytes, zigzag, isLsb(options, site)),

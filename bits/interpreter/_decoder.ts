@@ -20,8 +20,8 @@ export interface Scope {
   outer: Scope | undefined;
   /** Where a member starts, at twice its index, and next where it ends. */
   bounds: number[];
-  /** Checksums that wait for the member with the index `last`. */
-  checksums: (Deferred & { last?: number })[];
+  /** Checks that wait for the member with the index `last`, or for the end. */
+  waiting: (Deferred & { last?: number })[];
 }
 
 export interface Decodes {

@@ -2,7 +2,7 @@
 import { quote } from "../../_internal/show.ts";
 import { byteCount } from "../buffer/_access.ts";
 import { unsupported } from "../codegen/_source.ts";
-import { isNear } from "../fields/_links.ts";
+import { isNear } from "../fields/_references.ts";
 import type * as N from "../fields/_node.ts";
 import { Encoder } from "../interpreter/_encoder.ts";
 import { type Deferred, Fault, finish, within } from "../interpreter/_fault.ts";
@@ -18,7 +18,7 @@ export class Filling implements N.Frame {
   readonly start: number;
   fields: Fields = Object.create(null);
   readonly bounds: number[] = [];
-  readonly checksums: Deferred[] = [];
+  readonly waiting: Deferred[] = [];
   /** By index, the counts that have no value yet, and whether they need one. */
   #open: (boolean | undefined)[] = [];
   /** The index of the member that is being encoded. */
@@ -47,7 +47,7 @@ export class Filling implements N.Frame {
       const run = (offset: number) => this.#fill(member, offset);
       finish({ name: member.name, offset: this.bounds[2 * index]!, run });
     }
-    this.checksums.forEach(finish);
+    this.waiting.forEach(finish);
   }
 
   offer(index: number, length: number): void {
@@ -95,7 +95,7 @@ export class Filling implements N.Frame {
   }
 
   #readBack({ name, index, node }: N.Member): unknown {
-    for (const sum of this.checksums) if (sum.name === name) finish(sum);
+    for (const task of this.waiting) if (task.name === name) finish(task);
     const { bounds } = this;
     return this.encoder.readBack(
       node,
@@ -180,8 +180,8 @@ export class Filling implements N.Frame {
     this.encoder.insert(offset, bits);
     const { bounds } = this;
     for (let i = 2 * index + 1; i < bounds.length; i++) bounds[i]! += bits;
-    for (const sum of this.checksums) {
-      if (sum.offset > offset) sum.offset += bits;
+    for (const task of this.waiting) {
+      if (task.offset > offset) task.offset += bits;
     }
   }
 }

@@ -57,8 +57,8 @@ export class Struct implements N.Node {
     const fields = new this.#Blank();
     const start = decoder.position;
     const bounds = this.#isBounded ? [] : NONE;
-    const checksums = this.#isBounded ? [] : NONE;
-    const scope: N.Scope = { start, fields, outer, bounds, checksums };
+    const waiting = this.#isBounded ? [] : NONE;
+    const scope: N.Scope = { start, fields, outer, bounds, waiting };
     let extent = start;
     for (let i = 0; i < members.length;) {
       const member = members[i]!;
@@ -109,7 +109,9 @@ export class Struct implements N.Node {
       if (isSkipped) skipped.push(name);
       else block.known.set(name, value);
       block.bounds.push(at, end);
-      for (const sum of block.checksums) if (sum.last === index) sum.generate();
+      for (const task of block.waiting) {
+        if (task.last === index) task.generate();
+      }
       return end;
     });
     return [context.isWanted ? block.record() : "undefined", end];
@@ -147,7 +149,7 @@ export class Struct implements N.Node {
       return end;
     });
     for (const count of counts) generateFill(generator, block, ...count);
-    for (const sum of block.checksums) sum.generate();
+    for (const task of block.waiting) task.generate();
     return end;
   }
 
@@ -220,11 +222,11 @@ function decodeMember(decoder: N.Decoder, member: N.Member, scope: N.Scope) {
   if (!member.bounds) return;
   scope.bounds[2 * index] = offset;
   scope.bounds[2 * index + 1] = decoder.position;
-  for (const sum of scope.checksums) if (sum.last === index) finish(sum);
+  for (const task of scope.waiting) if (task.last === index) finish(task);
 }
 
 function blockAt(start: N.Place, outer: N.Block | undefined): N.Block {
-  return { start, outer, known: new Map(), bounds: [], checksums: [] };
+  return { start, outer, known: new Map(), bounds: [], waiting: [] };
 }
 
 /** A layout ends where its furthest field does. */

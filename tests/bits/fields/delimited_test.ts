@@ -48,6 +48,24 @@ testBoth(
   },
 );
 
+testBoth(
+  "A terminator that is left to the next field must be written by it",
+  (layout) => {
+    const Word = layout({ word: text({ until: "\r\n", consume: false }) });
+    const Line = layout({
+      word: text({ until: "\r\n", consume: false }),
+      end: bytes(2),
+    });
+    assertEquals(Word.encode({ word: "a" }), hex("61"));
+    assertFrame(Line, "61 0d0a", { word: "a", end: hex("0d0a") });
+    assertFails(
+      () => Line.encode({ word: "a", end: hex("0d0b") }),
+      "word",
+      "does not begin with its terminator",
+    );
+  },
+);
+
 testBoth("text() ends at endsAt, whatever follows", (layout) => {
   const Name = layout({ name: text(4, { endsAt: 0 }) });
   assertEquals(Name.decode(hex("41 00 ff fe")), { name: "A" });

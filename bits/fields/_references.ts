@@ -6,10 +6,10 @@ import { unsupported } from "../codegen/_source.ts";
 import { fieldsOf } from "../interpreter/_decoder.ts";
 import { Fault } from "../interpreter/_fault.ts";
 import type * as N from "./_node.ts";
-import type { FieldCount, FieldFunction } from "./options.ts";
+import type { CountFunction, FieldCount, FieldFunction } from "./options.ts";
 
 /** An earlier field, or a function of the fields so far. */
-export class Link {
+export class Reference {
   /** Absent for a function. */
   readonly member: N.Member | undefined;
 
@@ -50,31 +50,31 @@ export class Link {
   }
 }
 
-export function checkCount(count: FieldCount): void {
+export function checkCount(count: FieldCount | CountFunction): void {
   if (typeof count === "object") checkChoice("rest", count?.rest, [true]);
   else if (typeof count !== "string" && typeof count !== "function") {
     checkInteger("a count", count);
   }
 }
 
-/** How many units or items a field has: fixed, linked, or all that remain. */
+/** How many units or items a field has: fixed, worked out, or all that remain. */
 export class Count {
   readonly fixed: number | undefined;
-  readonly link: Link | undefined;
+  readonly reference: Reference | undefined;
   readonly isRest: boolean;
 
-  constructor(count: FieldCount, site: N.Site) {
+  constructor(count: FieldCount | CountFunction, site: N.Site) {
     this.isRest = typeof count === "object";
     if (typeof count === "number") this.fixed = count;
     else if (typeof count !== "object") {
-      this.link = new Link(count, "count", site);
+      this.reference = new Reference(count, "count", site);
     }
   }
 
   /** `unit` is the bits that a `rest` is counted in. */
   read(decoder: N.Decoder, scope: N.Scope, unit = 1): number {
     if (this.isRest) return Math.floor(decoder.rest / unit);
-    return this.fixed ?? toCount(this.link!.get(decoder, scope));
+    return this.fixed ?? toCount(this.reference!.get(decoder, scope));
   }
 
   generateRead(
@@ -91,15 +91,15 @@ export class Count {
 
   /** Makes a length the count unless there is one, and returns the count. */
   settle(length: number, encoder: N.Encoder, frame: N.Frame): number {
-    const { link } = this;
-    if (!link) return this.fixed ?? length;
-    if (link.member) frame.offer(link.member.index, length);
-    return toCount(link.get(encoder, frame));
+    const { reference } = this;
+    if (!reference) return this.fixed ?? length;
+    if (reference.member) frame.offer(reference.member.index, length);
+    return toCount(reference.get(encoder, frame));
   }
 
   generateSettle(length: string, generator: Generator, block: N.Block): string {
     if (this.isRest) return length;
-    const name = this.link?.member?.name;
+    const name = this.reference?.member?.name;
     if (name !== undefined) {
       generator.source.add(`${block.known.get(name)} ??= ${length};`);
     }
@@ -108,16 +108,18 @@ export class Count {
 
   /** The fault of a value whose length is not what `settle` returned. */
   mismatch(length: number, expected: number | string): Fault {
-    const source = this.link ? ` to agree with ${this.link.label}` : "";
+    const source = this.reference
+      ? ` to agree with ${this.reference.label}`
+      : "";
     return new Fault(
       `its length is ${length}, but must be ${expected}${source}`,
     );
   }
 
   #generate(generator: Generator, block: N.Block): string {
-    if (!this.link) return `${this.fixed}`;
+    if (!this.reference) return `${this.fixed}`;
     const { source } = generator;
-    const value = this.link.generate(generator, block);
+    const value = this.reference.generate(generator, block);
     const count = source.variable(source.call(countIn, value));
     generator.rejectIf(`${count} < 0`);
     return count;
