@@ -10,7 +10,6 @@ export * from "./fields/map.ts";
 export * from "./fields/markers.ts";
 export * from "./fields/numbers.ts";
 export * from "./fields/optional.ts";
-export { padding } from "./fields/padding.ts";
 export * from "./fields/runs.ts";
 export * from "./fields/sized.ts";
 export * from "./fields/variant.ts";

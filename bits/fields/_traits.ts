@@ -1,21 +1,17 @@
 /** What the types of fields tell each other. */
 import type { Field } from "./types.ts";
 
-/** @internal */
+/** Which type of a field is meant: what it decodes to, or encodes from. */
 export type Side = "value" | "input";
 
-/** @internal */
+/** The type of a field on one side. */
 export type TypeOf<F, S extends Side> = F extends Field ? F["~types"][S]
   : never;
 
 /** @internal */
 export type TraitsOf<F> = F extends Field ? F["~types"]["traits"] : never;
 
-/**
- * The traits of a field with this count.
- *
- * @internal
- */
+/** The traits of a field with this count. */
 export type CountedBy<C> = C extends string ? { count: C } : unknown;
 
 /**
@@ -35,19 +31,18 @@ export type CountsOf<F> = F extends Field<unknown, unknown, { count: infer C }>
 export type SelectorsOf<F> = F extends
   Field<unknown, unknown, { selects: infer S }> ? S : never;
 
-/**
- * The traits of a field around an item, with its own count and its tag or flag.
- *
- * @internal
- */
-export type Around<Item, Count = never, Selector = never> = {
+/** The traits of a field around an item, with its own count and its tag or flag. */
+export type TraitsAround<Item, Count = never, Selector = never> = {
   count: Extract<Count, string> | CountsOf<Item>;
   selects: Extract<Selector, string> | SelectorsOf<Item>;
 };
 
-/**
- * The other traits of an item, which a window around it keeps.
- *
- * @internal
- */
-export type Passed<Item> = Omit<TraitsOf<Item>, "count" | "selects">;
+/** The other traits of an item, which a window around it keeps. */
+export type KeptTraits<Item> = Omit<TraitsOf<Item>, "count" | "selects">;
+
+/** The value of a wide integer: a number if its scale or offset is one. */
+export type BigValue<Scale> = Scale extends number ? number : bigint;
+
+/** The traits of an unsigned integer, whose values are known unless scaled. */
+export type Width<Bits, Scale> = [Scale] extends [never] ? { bits: Bits }
+  : unknown;

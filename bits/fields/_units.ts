@@ -1,4 +1,4 @@
-/** Writes and shows a row of units, such as bytes or characters. */
+/** What the fields that are a row of bits, bytes or characters are made of. */
 import { readBigUint, writeUint } from "../buffer/_access.ts";
 import { copyBits, zeroExtended } from "../buffer/_ranges.ts";
 import { Fault } from "../interpreter/_fault.ts";
@@ -123,5 +123,34 @@ export abstract class Delimited implements N.Node {
     const { source } = generator;
     const units = source.variable(source.method(this, "toUnits", value));
     return generateUnits(generator, at, units, 8, this);
+  }
+}
+
+/** Bits that are skipped, and left zero. */
+export class Padding implements N.Node {
+  readonly mayBeAbsent = true;
+  readonly isFlat = true;
+
+  constructor(readonly size: Size, readonly lsb: boolean) {}
+
+  decode(decoder: N.Decoder): void {
+    decoder.take(this.size.min);
+  }
+
+  encode(encoder: N.Encoder): void {
+    encoder.take(this.size.min);
+  }
+
+  raw(bytes: Uint8Array, offset: number, bits: number): string {
+    return rawUnits(bytes, offset, bits, this.lsb);
+  }
+
+  generateDecode(generator: N.DecoderGenerator, at: N.Place): N.Result {
+    const { min } = this.size;
+    return ["undefined", generator.secure(at, min).plus(min)];
+  }
+
+  generateEncode(_: unknown, _value: string, at: N.Place): N.Place {
+    return at.plus(this.size.min);
   }
 }

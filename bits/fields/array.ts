@@ -7,7 +7,7 @@ import { repeat, sequence, type Size } from "../interpreter/_size.ts";
 import { checkCount, Count } from "./_references.ts";
 import type * as N from "./_node.ts";
 import { buildItem, declare, holds } from "./_node.ts";
-import type { Around } from "./_traits.ts";
+import type { TraitsAround } from "./_traits.ts";
 import type { CountFunction, FieldCount, PlacementOptions } from "./options.ts";
 import type { Decoded, Encodable, Field } from "./types.ts";
 
@@ -39,7 +39,7 @@ export function array<
   item: Item,
   count: C,
   options: PlacementOptions = {},
-): Field<Decoded<Item>[], readonly Encodable<Item>[], Around<Item, C>> {
+): Field<Decoded<Item>[], readonly Encodable<Item>[], TraitsAround<Item, C>> {
   const { until } = Object(count);
   if (until === undefined) checkCount(count as FieldCount | CountFunction);
   else checkFunctions({ until });

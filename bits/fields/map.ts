@@ -3,7 +3,7 @@ import type { UserFunction } from "../interpreter/_fault.ts";
 import type { Size } from "../interpreter/_size.ts";
 import type * as N from "./_node.ts";
 import { buildItem, declare } from "./_node.ts";
-import type { Around } from "./_traits.ts";
+import type { TraitsAround } from "./_traits.ts";
 import type { MapOptions } from "./options.ts";
 import type { Decoded, Encodable, Field } from "./types.ts";
 
@@ -34,7 +34,7 @@ export function map<Item extends Field, Value>(
 ): Field<
   Value,
   Value,
-  Around<Item> & (undefined extends Value ? { optional: true } : unknown)
+  TraitsAround<Item> & (undefined extends Value ? { optional: true } : unknown)
 > {
   checkFunctions({ decode: options?.decode, encode: options?.encode });
   return declare(options, (site) => new Mapped(buildItem(item, site), options));

@@ -1,10 +1,17 @@
-/** The fields that label a message. */
+/** The fields that label or fill a message. */
 import { quote } from "../../_internal/show.ts";
 import { checkInteger, fitsBig, MAX_NUMBER_BITS } from "../buffer/_checks.ts";
 import { tooLarge } from "../buffer/_checks.ts";
+import { fixed } from "../interpreter/_size.ts";
 import { constantCodec, enumerationCodec, flagCodec } from "./_codecs.ts";
+import { declare } from "./_node.ts";
 import { declareScalar } from "./_scalar.ts";
-import type { FieldOptions, ScalarFieldOptions } from "./options.ts";
+import { Padding } from "./_units.ts";
+import type {
+  FieldOptions,
+  PlacementOptions,
+  ScalarFieldOptions,
+} from "./options.ts";
 import type { Field } from "./types.ts";
 
 /**
@@ -76,4 +83,26 @@ export function enumeration<Bits extends number, Name extends string>(
     checkInteger(`the value of ${quote(name)}`, raw, 0, 2 ** bits - 1);
   }
   return declareScalar(bits, enumerationCodec(bits, entries), options);
+}
+
+/**
+ * Bits that `decode` skips and `encode` leaves zero. The value has no such key.
+ *
+ * @example Usage
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { field, layout } from "@patchbay/core/bits";
+ *
+ * const Low = layout({ spare: field.padding(4), low: field.uint(4) });
+ * assertEquals(Low.decode(Uint8Array.of(0xf3)), { low: 3 });
+ * ```
+ *
+ * @throws {RangeError} If `bits` is not a whole number.
+ */
+export function padding(
+  bits: number,
+  options: PlacementOptions = {},
+): Field<undefined, undefined, { padding: true }> {
+  const size = fixed(checkInteger("bits", bits));
+  return declare(options, ({ lsb }) => new Padding(size, lsb));
 }

@@ -4,22 +4,9 @@ import { checkInteger, MAX_NUMBER_BITS } from "../buffer/_checks.ts";
 import { checkFloatBits } from "../buffer/_float.ts";
 import { bigCodec, floatCodec, integerCodec, type Scaling } from "./_codecs.ts";
 import { declareScalar } from "./_scalar.ts";
+import type { BigValue, Width } from "./_traits.ts";
 import type { NumberFieldOptions } from "./options.ts";
 import type { Field } from "./types.ts";
-
-/**
- * The value of a wide integer: a number if its scale or offset is one.
- *
- * @internal
- */
-type BigValue<Scale> = Scale extends number ? number : bigint;
-
-/**
- * The traits of an unsigned integer, whose values are known unless scaled.
- *
- * @internal
- */
-type Width<Bits, Scale> = [Scale] extends [never] ? { bits: Bits } : unknown;
 
 /**
  * An unsigned integer of 1 to 53 bits.

@@ -3,8 +3,8 @@ import { either, fixed, type Size } from "../interpreter/_size.ts";
 import { Reference } from "./_references.ts";
 import type * as N from "./_node.ts";
 import { buildItem, declare } from "./_node.ts";
-import type { Around } from "./_traits.ts";
-import { Padding } from "./padding.ts";
+import type { TraitsAround } from "./_traits.ts";
+import { Padding } from "./_units.ts";
 import type { FieldFunction, PlacementOptions } from "./options.ts";
 import type { Decoded, Encodable, Field } from "./types.ts";
 
@@ -37,7 +37,7 @@ export function optional<
 ): Field<
   Decoded<Item> | undefined,
   Encodable<Item> | undefined,
-  { optional: true } & Around<Item, never, Flag>
+  { optional: true } & TraitsAround<Item, never, Flag>
 > {
   return declare(options, (site) => {
     const node = buildItem(item, site);

@@ -9,8 +9,8 @@ import { fixed, repeat, type Size } from "../interpreter/_size.ts";
 import { checkCount, Count } from "./_references.ts";
 import type * as N from "./_node.ts";
 import { buildItem, declare, holds } from "./_node.ts";
-import type { Around, Passed } from "./_traits.ts";
-import { Padding } from "./padding.ts";
+import type { KeptTraits, TraitsAround } from "./_traits.ts";
+import { Padding } from "./_units.ts";
 import type { CountFunction, FieldCount, SizedOptions } from "./options.ts";
 import type { Decoded, Encodable, Field } from "./types.ts";
 
@@ -45,7 +45,11 @@ export function sized<
   count: C,
   item: Item,
   options: SizedOptions = {},
-): Field<Decoded<Item>, Encodable<Item>, Around<Item, C> & Passed<Item>> {
+): Field<
+  Decoded<Item>,
+  Encodable<Item>,
+  TraitsAround<Item, C> & KeptTraits<Item>
+> {
   checkCount(count);
   const { exact = false, short, trim } = options;
   checkBooleans({ exact });

@@ -5,7 +5,7 @@ import { either, type Size } from "../interpreter/_size.ts";
 import { Reference } from "./_references.ts";
 import type * as N from "./_node.ts";
 import { buildItem, declare } from "./_node.ts";
-import type { Around, TypeOf } from "./_traits.ts";
+import type { TraitsAround, TypeOf } from "./_traits.ts";
 import type { FieldFunction, VariantOptions } from "./options.ts";
 import type { Field } from "./types.ts";
 
@@ -42,7 +42,7 @@ export function variant<
   Field<
     TypeOf<Cases[keyof Cases] | Otherwise, "value">,
     TypeOf<Cases[keyof Cases] | Otherwise, "input">,
-    & Around<Cases[keyof Cases] | Otherwise, never, Tag>
+    & TraitsAround<Cases[keyof Cases] | Otherwise, never, Tag>
     & (Tag extends string ? { tag: Tag; cases: Cases; otherwise: Otherwise }
       : unknown)
   >

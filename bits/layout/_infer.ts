@@ -7,28 +7,27 @@ import type {
   TypeOf,
 } from "../fields/_traits.ts";
 
-/**
- * The value of a layout on one side, with each variant spread into a union.
- *
- * @internal
- */
+/** The value of a layout on one side, with each variant spread into a union. */
 export type Shape<F, S extends Side> = Flatten<
   & { [K in Exclude<Plain<F>, Omissible<F, S>>]: TypeOf<F[K], S> }
   & { [K in Extract<Plain<F>, Omissible<F, S>>]?: TypeOf<F[K], S> }
   & Variants<F, S>
 >;
 
+/** @internal */
 type Flatten<T> = T extends unknown ? { [K in keyof T]: T[K] } : never;
 
 type Having<F, Trait> = {
   [K in keyof F]: TraitsOf<F[K]> extends Trait ? K : never;
 }[keyof F];
 
+/** @internal */
 type Plain<F> = Exclude<
   keyof F,
   Having<F, { padding: true } | { tag: string }>
 >;
 
+/** @internal */
 type Omissible<F, S> =
   | Having<F, { optional: true }>
   | (S extends "input" ?
@@ -42,6 +41,8 @@ type Named<Name> = string extends Name ? never : Name;
 /**
  * The intersection of one union for each tag. TypeScript refuses a union of
  * 100,000 members, so near that size no variant narrows.
+ *
+ * @internal
  */
 type Variants<F, S extends Side> = ([AllButOne<Tags<F>>] extends [never] ? false
   : AreTooMany<F, Tags<F>>) extends true
@@ -150,9 +151,5 @@ type Below<N, Seen extends number[] = []> = Seen["length"] extends N
   ? Seen[number]
   : Below<N, [...Seen, Seen["length"]]>;
 
-/**
- * A field whose count, tag or flag is one of these names.
- *
- * @internal
- */
-export type Naming<Name> = { "~types": { value: unknown; names?: Name } };
+/** A field whose count, tag or flag is one of these names. */
+export type NamingField<Name> = { "~types": { value: unknown; names?: Name } };

@@ -4,7 +4,7 @@ import { checkInteger } from "../buffer/_checks.ts";
 import type { Generator } from "../codegen/_generator.ts";
 import type * as N from "../fields/_node.ts";
 import { holds } from "../fields/_node.ts";
-import { Padding } from "../fields/padding.ts";
+import { Padding } from "../fields/_units.ts";
 import { Fault, finish } from "../interpreter/_fault.ts";
 import {
   blankClass,
