@@ -50,6 +50,8 @@ export interface Outflow {
   /** Whether a reset now would mean that its last write was not read. */
   readonly unanswered: boolean;
   unconfirmed(): Promise<Unconfirmed>;
+  /** After both ends have half-closed: the reset that followed, if one has. */
+  lateReset(): Promise<unknown>;
   /** Makes its close leave the socket open for a while, dropping input. */
   stayOpen(): void;
 }

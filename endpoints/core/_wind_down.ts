@@ -74,6 +74,9 @@ export async function linger(
     await outwait(transport, inbox, patience);
   }
   if (hurried.reason instanceof EndpointError) loss ??= hurried.reason;
+  if (!stalled && !hurried.aborted && inbox.ended) {
+    loss ??= await outflow?.lateReset();
+  }
   if (!loss || !outflow) return;
   const { code, cause } = explain(transport, "close", loss);
   // That is a TLS peer which closed in good order, but without saying so.
