@@ -13,12 +13,19 @@ unless it says ?mode=read or ?mode=write.
 
 A serial-to-TCP gateway that serves one client after another:
   bridge.ts 'tty:///dev/ttyUSB0?baudRate=115200' 'tcp-listen://127.0.0.1:4000?reconnect'
+A client keeps its turn until the device has answered it. While another client
+waits, the device has 1.8 s for that; add &replyTimeout=5000 for a slower one.
 
 Sockets need --allow-net (and Unix ones --allow-read and --allow-write), UDP
 --unstable-net, and tty, fifo and mq --allow-ffi.`;
 
 /** After one side ends, how long the other may be silent, if it has no end. */
 const LAST_WORDS_MS = 1000;
+/** The same, while a serial device has still to answer a socket. */
+const ANSWER_MS = 5000;
+/** A listener's client waits for its reply, even from a slow device. */
+const PATIENT = { allowHalfOpen: true, replyTimeout: 1800 };
+const SOCKETS = ["tcp", "tls", "unix"];
 /** After Ctrl-C, how long a peer has to take what is left. */
 const GRACE_MS = 500;
 /** A stream is cut into pieces that fit a datagram on Ethernet. */
@@ -31,12 +38,13 @@ let countdown: ReturnType<typeof setTimeout> | undefined;
 let writesUnderWay = 0;
 let sidesEnded = 0;
 let awaitingEnd = false;
+let awaitingAnswer = false;
 
 function restartCountdown(): void {
   clearTimeout(countdown);
   if (sidesEnded === 2) finish();
   else if (sidesEnded === 1 && writesUnderWay === 0 && !awaitingEnd) {
-    countdown = setTimeout(finish, LAST_WORDS_MS);
+    countdown = setTimeout(finish, awaitingAnswer ? ANSWER_MS : LAST_WORDS_MS);
   }
 }
 
@@ -48,21 +56,25 @@ async function copy(
   const maxBytes = from.kind === "stream" && to.kind === "message"
     ? DATAGRAM_SIZE
     : undefined;
+  const asks = SOCKETS.includes(from.type) && to.type === "tty";
+  let complaint: string | undefined;
   for (let data; (data = await from.read({ maxBytes }));) {
     if (arrow) showHex(arrow, data);
+    awaitingAnswer = asks;
     writesUnderWay++;
     restartCountdown();
-    await to.write(data).catch((error) => {
+    complaint = await to.write(data).then(() => undefined, (error) => {
       // A reconnect or an oversized message costs this piece, not the bridge.
       if (to.state === "closed" || to.state === "closing") throw error;
-      console.error(error.message);
+      if (error.message !== complaint) console.error(error.message);
+      return error.message;
     });
     writesUnderWay--;
     restartCountdown();
   }
   await to.writable.close();
   sidesEnded++;
-  awaitingEnd = ["tcp", "tls", "unix"].includes(to.type);
+  awaitingEnd = SOCKETS.includes(to.type);
   restartCountdown();
 }
 
@@ -74,7 +86,7 @@ function side(
   if (/^(fifo|mq):/i.test(text) && !/[?&]mode=/.test(text)) {
     text += `${text.includes("?") ? "&" : "?"}mode=${mode}`;
   }
-  const endpoint = endpointFromUrl(text);
+  const endpoint = endpointFromUrl(text, PATIENT);
   const { signal } = interrupt;
   return {
     endpoint,
