@@ -50,8 +50,10 @@ export type * from "./serial/tty_options.ts";
 export { SocketEndpoint } from "./sockets/socket_endpoint.ts";
 export * from "./sockets/socket_server.ts";
 export * from "./sockets/tcp_endpoint.ts";
+export type * from "./sockets/tcp_options.ts";
 export * from "./sockets/tcp_server.ts";
 export * from "./sockets/udp_endpoint.ts";
+export type * from "./sockets/udp_options.ts";
 export * from "./sockets/unix_endpoint.ts";
 export * from "./sockets/unix_server.ts";
 export type {

@@ -1,4 +1,5 @@
 import { ignore } from "../../_internal/abort.ts";
+import { tick } from "../../_internal/timers.ts";
 import type { Outflow, Unconfirmed } from "../core/_layer.ts";
 import { Watchdog } from "../core/_timers.ts";
 import { type Address, toAddress } from "../core/address.ts";
@@ -37,10 +38,13 @@ export class Connection implements Outflow {
   #writing?: Promise<unknown>;
   #shakingHands = false;
   #fd?: number;
+  /** What a probe took from the kernel, which tells of a reset only once. */
+  #reset?: Error;
   #sent = false;
   /** What a slow peer would still have had to read, and when. */
   #unread = { bytes: 0, at: 0 };
   #staysOpen = false;
+  #closed = false;
   #released = false;
 
   constructor(conn: Deno.Conn) {
@@ -57,6 +61,9 @@ export class Connection implements Outflow {
   async receive(): Promise<Data | null> {
     const buffer = this.#buffer ??= new Uint8Array(MIN_BUFFER);
     const size = await (this.#reading = this.conn.read(buffer));
+    if (size === null && this.#reset instanceof Deno.errors.ConnectionReset) {
+      throw this.#reset;
+    }
     if (size === null || this.#released) return null;
     this.unanswered = false;
     const bytes = buffer.slice(0, size);
@@ -75,8 +82,11 @@ export class Connection implements Outflow {
     return size;
   }
 
-  end(): Promise<void> {
-    return this.#writing = this.conn.closeWrite();
+  async end(): Promise<void> {
+    // Half-closing hides an earlier reset, which an empty write shows.
+    const probed = this.#probe(0);
+    await (this.#writing = this.conn.closeWrite());
+    this.#reset ??= await probed;
   }
 
   keepAlive(wanted: boolean): void {
@@ -88,18 +98,22 @@ export class Connection implements Outflow {
     // A Unix socket's output lies in its peer's buffer, where it is safe.
     if (!this.#sent || !this.#from) return { bytes: 0, known: false };
     const queue = await askKernel((calls) => {
+      if (this.#closed) return undefined;
       const fd = this.#fd ??= this.#find(calls);
       return fd === undefined ? undefined : calls.sendQueue(fd);
     });
-    if (!queue) {
-      return {
-        bytes: Math.max(Math.round(this.#addUnread(0)) - TAKEN_AT_ONCE, 0),
-        known: false,
-      };
-    }
+    if (!queue) return { bytes: this.#guess(), known: false };
     const end = END_SIZE[this.#secure ? "tls" : "plain"];
     const bytes = Math.max(queue.bytes - end, 0);
     return { bytes, known: true, inFlight: queue.unsent < queue.bytes };
+  }
+
+  async lateReset(): Promise<Error | undefined> {
+    if (this.#reset) return this.#reset;
+    // Many peers half-close just before they close, so a reset may be on its way.
+    if (this.#guess() > 0) await tick();
+    const error = await this.#probe(1);
+    return error instanceof Deno.errors.ConnectionReset ? error : undefined;
   }
 
   stayOpen(): void {
@@ -109,6 +123,19 @@ export class Connection implements Outflow {
   async close(): Promise<void> {
     if (this.#staysOpen) void this.#outlive();
     else await this.#release();
+  }
+
+  /** Makes a write that cannot send anything, for the error that TCP holds. */
+  async #probe(size: number): Promise<Error | undefined> {
+    if (!this.#sent || !this.#from || this.#secure || this.#closed) return;
+    return await this.conn.write(new Uint8Array(size)).then(
+      () => undefined,
+      (error) => error,
+    );
+  }
+
+  #guess(): number {
+    return Math.max(Math.round(this.#addUnread(0)) - TAKEN_AT_ONCE, 0);
   }
 
   #addUnread(size: number): number {
@@ -152,6 +179,7 @@ export class Connection implements Outflow {
     if (Deno.version.deno === "2.8.3" && !this.#secure) {
       conn.closeWrite().catch(ignore);
     }
+    this.#closed = true;
     conn.unref();
     conn.close();
     // The descriptor is free only once its pending calls have rejected.

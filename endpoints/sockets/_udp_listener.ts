@@ -1,6 +1,7 @@
 import { SERVICES } from "../core/_layer.ts";
 import type { Data } from "../core/data.ts";
-import { UdpEndpoint, type UdpEndpointOptions } from "./udp_endpoint.ts";
+import { UdpEndpoint } from "./udp_endpoint.ts";
+import type { UdpEndpointOptions } from "./udp_options.ts";
 
 /** Hears everyone and answers the first sender, for whom writes wait. */
 export class UdpListener extends UdpEndpoint {

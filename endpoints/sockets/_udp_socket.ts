@@ -1,6 +1,8 @@
-import { SystemError } from "../os/common/_system_error.ts";
 import { type Address, toAddress } from "../core/address.ts";
 import { Data } from "../core/data.ts";
+import type { SocketCalls } from "../os/_os.ts";
+import { attempt, SystemError } from "../os/common/_system_error.ts";
+import { Blocks, UdpBatcher } from "./_udp_batch.ts";
 
 /** What Deno's datagram socket offers. Its own types need an unstable flag. */
 interface Datagrams {
@@ -19,9 +21,16 @@ export interface Membership {
   setTTL?(ttl: number): Promise<void>;
 }
 
-export interface UdpSocketOptions {
+export interface UdpSettings {
   readonly reuseAddress: boolean;
   readonly loopback: boolean;
+  readonly batch: boolean;
+  readonly receiveBufferSize?: number;
+}
+
+export interface UdpSocketOptions extends UdpSettings {
+  /** The kernel's, if a setting wants them and they may be used. */
+  readonly calls?: SocketCalls;
 }
 
 /** Deno's default is smaller, and cuts the largest IPv6 datagrams silently. */
@@ -32,30 +41,44 @@ export class UdpSocket {
   readonly address: Address;
   readonly ipv6: boolean;
   readonly #socket: Datagrams;
+  readonly #batcher?: UdpBatcher;
+  readonly #blocks?: Blocks;
   #buffer?: Uint8Array;
   #receiving?: Promise<unknown>;
   #sending?: Promise<unknown>;
 
-  constructor(address: Address, { reuseAddress, loopback }: UdpSocketOptions) {
-    const { listenDatagram } = Deno as { listenDatagram?: unknown };
-    if (typeof listenDatagram !== "function") {
-      const remedy =
-        `run with --unstable-net, or add "unstable": ["net"] to deno.json`;
-      throw new SystemError("ENOTSUP", `UDP is unstable in Deno (${remedy})`);
+  constructor(address: Address, options: UdpSocketOptions) {
+    const { calls, batch, receiveBufferSize } = options;
+    const bind = (): Datagrams => listen(address, options);
+    const find = (): [Datagrams, number] | undefined =>
+      calls?.bindAndFind(bind);
+    const [socket, fd] = (receiveBufferSize ? find() : attempt(find)) ??
+      [bind()];
+    this.#socket = socket;
+    this.address = toAddress(socket.addr);
+    this.ipv6 = (socket.addr as Deno.NetAddr).hostname.includes(":");
+    if (batch) this.#blocks = new Blocks();
+    if (fd === undefined) return;
+    try {
+      if (receiveBufferSize) calls!.setReceiveBufferSize(fd, receiveBufferSize);
+      if (batch) this.#batcher = new UdpBatcher(calls!, fd);
+    } catch (error) {
+      socket.close();
+      throw error;
     }
-    const options = { transport: "udp", ...address, reuseAddress, loopback };
-    this.#socket = listenDatagram(options);
-    this.address = toAddress(this.#socket.addr);
-    this.ipv6 = (this.#socket.addr as Deno.NetAddr).hostname.includes(":");
   }
 
-  /** Waits for input. The buffer is reused, so a kept datagram pins only itself. */
+  /** Waits for input, and gives `take` each datagram, of which there may be none. */
   async receive(take: (data: Data) => void): Promise<void> {
+    const batcher = this.#batcher;
+    if (batcher && await (this.#receiving = batcher.receive(take))) return;
     const buffer = this.#buffer ??= new Uint8Array(MAX_DATAGRAM);
     try {
       const [bytes, addr] =
         await (this.#receiving = this.#socket.receive(buffer));
-      take(new Data(bytes.slice(), { from: toAddress(addr) }));
+      // The buffer is reused, so that a kept datagram does not pin 64 KiB.
+      const kept = this.#blocks?.keep(bytes) ?? bytes.slice();
+      take(new Data(kept, { from: toAddress(addr) }));
     } catch (error) {
       // Windows tells here that nobody listened for an earlier datagram.
       if (!(error instanceof Deno.errors.ConnectionReset)) throw error;
@@ -67,6 +90,7 @@ export class UdpSocket {
     if (this.ipv6 && Deno.build.os !== "linux" && !hostname.includes(":")) {
       hostname = `::ffff:${hostname}`;
     }
+    this.#batcher?.sent();
     const to = { transport: "udp", hostname, port } as const;
     return this.#sending = this.#socket.send(bytes, to);
   }
@@ -83,9 +107,26 @@ export class UdpSocket {
   }
 
   async close(): Promise<void> {
+    this.#batcher?.close();
     this.#socket.ref();
     this.#socket.close();
     // The port is free only once the pending operations have rejected.
     await Promise.allSettled([this.#receiving, this.#sending]);
   }
+}
+
+function listen(address: Address, settings: UdpSettings): Datagrams {
+  const { listenDatagram } = Deno as { listenDatagram?: unknown };
+  if (typeof listenDatagram !== "function") {
+    const remedy =
+      `run with --unstable-net, or add "unstable": ["net"] to deno.json`;
+    throw new SystemError("ENOTSUP", `UDP is unstable in Deno (${remedy})`);
+  }
+  const { reuseAddress, loopback } = settings;
+  return listenDatagram({
+    transport: "udp",
+    ...address,
+    reuseAddress,
+    loopback,
+  });
 }

@@ -1,5 +1,6 @@
 import { ignore, onAbort } from "../../_internal/abort.ts";
-import { checkInteger } from "../../_internal/checks.ts";
+import { checkInteger, checkTimeout } from "../../_internal/checks.ts";
+import { checkOptionNames } from "../../_internal/options.ts";
 import { Queue } from "../../_internal/queue.ts";
 import { catchRejections } from "../../_internal/slot_failures.ts";
 import { Signal, type SignalSource } from "../../signals/mod.ts";
@@ -23,8 +24,19 @@ const RETRY_MS = 100;
 /** Options of every server. Those of an endpoint go to each connection. */
 export interface SocketServerOptions
   extends Pick<EndpointOptions, "highWaterMark" | "allowHalfOpen"> {
-  /** While this many are open, new clients wait. No limit by default. */
+  /**
+   * While this many are open, new clients wait.
+   *
+   * @default {Infinity}
+   */
   maxConnections?: number;
+  /**
+   * The milliseconds of silence after which a connection that is being read is
+   * lost, with the code `ETIMEDOUT`. That includes a TLS handshake.
+   *
+   * @default {Infinity}
+   */
+  idleTimeout?: number;
 }
 
 interface Waiter<E> {
@@ -71,9 +83,23 @@ export abstract class SocketServer<E extends SocketEndpoint>
   /** Counts the calls of `close()`, each of which cancels earlier opens. */
   #closes = 0;
 
-  /** Makes a closed server, which its first use opens. */
-  constructor({ maxConnections = Infinity }: SocketServerOptions) {
+  /**
+   * Makes a closed server, which its first use opens.
+   *
+   * @throws {RangeError} If an option is out of range.
+   * @throws {TypeError} If an option's name is in the wrong case.
+   */
+  constructor({ maxConnections = Infinity, ...rest }: SocketServerOptions) {
+    const { highWaterMark = 65536, idleTimeout = Infinity } = rest;
+    const { allowHalfOpen } = rest;
     this.#maxConnections = checkInteger("maxConnections", maxConnections, 1);
+    checkInteger("highWaterMark", highWaterMark, 0);
+    checkInteger("idleTimeout", checkTimeout("idleTimeout", idleTimeout), 1);
+    checkOptionNames(
+      rest,
+      { maxConnections, highWaterMark, idleTimeout, allowHalfOpen },
+      { maxclients: "maxConnections", max_connections: "maxConnections" },
+    );
   }
 
   /** Emits each connection once, open, however it was asked for. */
@@ -98,7 +124,13 @@ export abstract class SocketServer<E extends SocketEndpoint>
     return this.#connections;
   }
 
-  /** Starts listening, unless it is. */
+  /**
+   * Starts listening, unless it is.
+   *
+   * @throws {EndpointError} `EADDRINUSE` if the address is taken, `EPERM` without
+   * Deno's permission, `ENOTSUP` outside Deno, or `ECANCELED` if it is closed
+   * meanwhile.
+   */
   async open(options?: AbortOptions): Promise<void> {
     const closes = this.#closes;
     if (this.#closed) await this.#closed;
@@ -114,12 +146,22 @@ export abstract class SocketServer<E extends SocketEndpoint>
     return this.#closed ??= this.#release();
   }
 
-  /** Waits for the next connection. An abort leaves it for the next call. */
+  /**
+   * Waits for the next connection. An abort leaves it for the next call.
+   *
+   * @throws {EndpointError} `EBADF` if it is closed, `EMFILE` if the process has
+   * no descriptors left, and as {@linkcode SocketServer.open} does.
+   */
   accept(options?: AbortOptions): Promise<E> {
     return this.#wait(false, options?.signal);
   }
 
-  /** Accepts through `onConnection`, until stopped or closed. */
+  /**
+   * Accepts through `onConnection`, until stopped or closed.
+   *
+   * @throws {EndpointError} `EBADF` if it is closed, and as
+   * {@linkcode SocketServer.open} does.
+   */
   start(): Promise<void> {
     return new Promise((resolve) => {
       this.#admit();
@@ -135,7 +177,11 @@ export abstract class SocketServer<E extends SocketEndpoint>
     this.#pump();
   }
 
-  /** Yields each connection until `close()`. */
+  /**
+   * Yields each connection until `close()`.
+   *
+   * @throws {EndpointError} As {@linkcode SocketServer.start} does.
+   */
   [Symbol.asyncIterator](): AsyncIterableIterator<E> {
     const left = new AbortController();
     const connections = this.#iterate(left.signal);
@@ -261,7 +307,8 @@ export abstract class SocketServer<E extends SocketEndpoint>
 
   async #release(): Promise<void> {
     this.#listener?.ref();
-    this.#listener?.close();
+    // A listener on a file has more to do than Deno's own, and gives a promise.
+    const closed: unknown = this.#listener?.close();
     clearTimeout(this.#retry);
     this.#listener = this.#retry = undefined;
     this.#started = false;
@@ -269,7 +316,7 @@ export abstract class SocketServer<E extends SocketEndpoint>
       reject(closedFailure(this, "state"));
     }
     // The address is free only once a pending accept has rejected.
-    await this.#accepting;
+    await Promise.all([closed, this.#accepting]);
     await this.#held?.close({ force: true });
     this.#held = undefined;
   }

@@ -1,39 +1,14 @@
-import { abortable, ignore } from "../../_internal/abort.ts";
-import { failure } from "../core/_failure.ts";
+import { ignore } from "../../_internal/abort.ts";
 import {
   type Address,
   checkAddress,
   formatAddress,
   toAddress,
 } from "../core/address.ts";
-import type { EndpointOptions } from "../core/endpoint_options.ts";
+import { checkSwitch, checkTcpOptions } from "./_options.ts";
+import { checkClientTls, connectIdentified, shakeHands } from "./_tls.ts";
 import { SocketEndpoint } from "./socket_endpoint.ts";
-
-/** Settings of a TCP connection, at either end. */
-export interface TcpSettings {
-  /** Whether small writes leave at once (TCP_NODELAY). True by default. */
-  noDelay?: boolean;
-  /** Whether the kernel probes an idle peer (SO_KEEPALIVE). False by default. */
-  keepAlive?: boolean;
-}
-
-/** How a client checks a TLS server. */
-export interface TlsClientOptions {
-  /** Certificates to trust beside the system's, in PEM. */
-  caCerts?: string[];
-  /** The name that the certificate must have. The remote one by default. */
-  hostname?: string;
-  /** The application protocols to offer. */
-  alpnProtocols?: string[];
-}
-
-/** Options for {@linkcode TcpEndpoint}. */
-export interface TcpEndpointOptions extends EndpointOptions, TcpSettings {
-  /** The server. */
-  remote: Address;
-  /** Whether to use TLS, and how. */
-  tls?: boolean | TlsClientOptions;
-}
+import type { TcpEndpointOptions, TlsClientOptions } from "./tcp_options.ts";
 
 /**
  * A TCP connection, with or without TLS. It needs `--allow-net`.
@@ -63,15 +38,21 @@ export class TcpEndpoint extends SocketEndpoint {
   #noDelay: boolean;
   #keepAlive: boolean;
 
-  /** Makes a closed endpoint, which its first use connects. */
+  /**
+   * Makes a closed endpoint, which its first use connects.
+   *
+   * @throws {TypeError} If an option has the wrong type or another library's
+   * name, or if `noDelay` or `keepAlive` is asked for with `tls.cert`.
+   * @throws {RangeError} If an option is out of range.
+   */
   constructor(options: TcpEndpointOptions) {
     super(options);
-    const { remote, tls, noDelay = true, keepAlive = false } = options;
-    this.type = tls ? "tls" : "tcp";
-    this.remote = checkAddress("remote", remote);
-    this.#tls = tls === true ? {} : tls || undefined;
-    this.#noDelay = noDelay;
-    this.#keepAlive = keepAlive;
+    this.remote = checkAddress("remote", options.remote);
+    this.#tls = checkClientTls(options.tls);
+    this.type = this.#tls ? "tls" : "tcp";
+    const { noDelay, keepAlive } = checkTcpOptions(options, !this.#tls?.cert);
+    this.#noDelay = this.#check("noDelay", noDelay);
+    this.#keepAlive = this.#check("keepAlive", keepAlive);
   }
 
   /** This end's address, while it is open. */
@@ -79,23 +60,31 @@ export class TcpEndpoint extends SocketEndpoint {
     return this.connection && toAddress(this.connection.localAddr);
   }
 
-  /** Whether small writes leave at once. Under TLS, set it before opening. */
+  /**
+   * Whether small writes leave at once. Under TLS, set it before opening.
+   *
+   * @throws {TypeError} If it is set as the constructor would refuse.
+   */
   get noDelay(): boolean {
     return this.#noDelay;
   }
 
   set noDelay(noDelay: boolean) {
-    this.#noDelay = noDelay;
+    this.#noDelay = this.#check("noDelay", noDelay);
     this.#tune(this.connection);
   }
 
-  /** Whether the kernel probes an idle peer. Under TLS, as for `noDelay`. */
+  /**
+   * Whether the kernel probes an idle peer. Under TLS, set it before opening.
+   *
+   * @throws {TypeError} If it is set as the constructor would refuse.
+   */
   get keepAlive(): boolean {
     return this.#keepAlive;
   }
 
   set keepAlive(keepAlive: boolean) {
-    this.#keepAlive = keepAlive;
+    this.#keepAlive = this.#check("keepAlive", keepAlive);
     this.#tune(this.connection);
   }
 
@@ -112,24 +101,31 @@ export class TcpEndpoint extends SocketEndpoint {
 
   /** Makes the connection, with its TLS handshake. */
   protected async connect(signal: AbortSignal): Promise<Deno.Conn> {
+    const tls = this.#tls;
+    if (tls?.cert) {
+      const conn = await connectIdentified(this.remote, tls, signal);
+      return await shakeHands(conn, signal);
+    }
     const plain = await connectTcp(this.remote, signal);
-    if (!this.#tls) return plain;
-    let secure: Deno.TlsConn | undefined;
+    if (!tls) return plain;
     try {
       this.#tune(plain);
-      const { hostname = this.remote.hostname, caCerts, alpnProtocols } =
-        this.#tls;
-      secure = await Deno.startTls(plain, { hostname, caCerts, alpnProtocols });
-      await abortable(secure.handshake(), signal);
-      return secure;
-    } catch (error) {
-      (secure ?? plain)[Symbol.dispose]();
-      if (!/certificate/i.test(String(error))) throw error;
-      const remedy =
-        `give its authority in "tls.caCerts", and its name in "tls.hostname"`;
-      const why = `${(error as Error).message} (${remedy})`;
-      throw failure(this, "open", "EPROTO", why, error);
+      const { hostname = this.remote.hostname, caCerts, alpnProtocols } = tls;
+      const options = { hostname, caCerts, alpnProtocols };
+      return await shakeHands(await Deno.startTls(plain, options), signal);
+    } finally {
+      // A TLS connection has taken the socket over, unless it failed to start.
+      plain[Symbol.dispose]();
     }
+  }
+
+  #check(name: string, value: boolean): boolean {
+    const on = checkSwitch(name, value);
+    if (!on || !this.#tls?.cert) return on;
+    const remedy = name === "keepAlive" ? `use "idleTimeout"` : "leave it out";
+    throw new TypeError(
+      `Deno cannot set "${name}" together with "tls.cert" (${remedy})`,
+    );
   }
 
   #tune(conn?: Partial<Deno.TcpConn> | Deno.Conn): void {

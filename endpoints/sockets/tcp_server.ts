@@ -1,23 +1,15 @@
-import { ignore } from "../../_internal/abort.ts";
 import {
   type Address,
   checkAddress,
   formatAddress,
   toAddress,
 } from "../core/address.ts";
+import { checkTcpOptions, connectionOptions } from "./_options.ts";
+import { checkServerTls } from "./_tls.ts";
 import { ACCEPTED } from "./socket_endpoint.ts";
 import { SocketServer, type SocketServerOptions } from "./socket_server.ts";
-import { TcpEndpoint, type TcpSettings } from "./tcp_endpoint.ts";
-
-/** A TLS server's identity. */
-export interface TlsServerOptions {
-  /** The certificate chain, in PEM. */
-  cert: string;
-  /** The private key, in PEM. */
-  key: string;
-  /** The application protocols to offer. */
-  alpnProtocols?: string[];
-}
+import { TcpEndpoint } from "./tcp_endpoint.ts";
+import type { TcpSettings, TlsServerOptions } from "./tcp_options.ts";
 
 /** Options for {@linkcode TcpServer}. */
 export interface TcpServerOptions extends SocketServerOptions, TcpSettings {
@@ -49,9 +41,17 @@ export interface TcpServerOptions extends SocketServerOptions, TcpSettings {
 export class TcpServer extends SocketServer<TcpEndpoint> {
   readonly #options: TcpServerOptions;
 
-  /** Makes a closed server, which its first use opens. */
+  /**
+   * Makes a closed server, which its first use opens.
+   *
+   * @throws {TypeError} If an option has the wrong type or another library's
+   * name.
+   * @throws {RangeError} If an option is out of range.
+   */
   constructor(options: TcpServerOptions) {
     super(options);
+    checkTcpOptions(options);
+    if (options.tls) checkServerTls(options.tls);
     this.#options = { ...options, local: checkAddress("local", options.local) };
   }
 
@@ -76,12 +76,15 @@ export class TcpServer extends SocketServer<TcpEndpoint> {
 
   /** Makes the endpoint of an accepted connection. */
   protected adopt(conn: Deno.Conn): TcpEndpoint {
-    const { highWaterMark, allowHalfOpen, noDelay, keepAlive, tls } =
-      this.#options;
-    // The client waits for this, and a failure shows again at the first use.
-    if (tls) (conn as Deno.TlsConn).handshake().catch(ignore);
-    const settings = { highWaterMark, allowHalfOpen, noDelay, keepAlive };
-    const options = { ...settings, tls: !!tls, [ACCEPTED]: conn };
-    return new TcpEndpoint({ ...options, remote: toAddress(conn.remoteAddr) });
+    const { noDelay, keepAlive, tls } = this.#options;
+    const options = { ...connectionOptions(this.#options), [ACCEPTED]: conn };
+    const remote = toAddress(conn.remoteAddr);
+    return new TcpEndpoint({
+      ...options,
+      noDelay,
+      keepAlive,
+      remote,
+      tls: !!tls,
+    });
   }
 }

@@ -1,41 +1,16 @@
-import { checkInteger } from "../../_internal/checks.ts";
 import { explain, failure } from "../core/_failure.ts";
 import { SERVICES } from "../core/_layer.ts";
 import { type Address, checkAddress, formatAddress } from "../core/address.ts";
 import type { Data } from "../core/data.ts";
 import { Endpoint } from "../core/endpoint.ts";
-import type {
-  EndpointOptions,
-  WriteOptions,
-} from "../core/endpoint_options.ts";
-import { requireDeno } from "./_runtime.ts";
+import type { WriteOptions } from "../core/endpoint_options.ts";
+import { socketCalls } from "../os/_os.ts";
+import { checkUdpOptions } from "./_options.ts";
+import { askKernel, requireDeno } from "./_runtime.ts";
 import { lookUp } from "./_udp_peers.ts";
 import { UdpPort } from "./_udp_port.ts";
-import type { Membership } from "./_udp_socket.ts";
-
-/** How a UDP endpoint takes part in multicast. */
-export interface MulticastOptions {
-  /** The groups to join at each open. */
-  groups?: string[];
-  /** Where to join: an IPv4 interface's address, or an IPv6 one's index. */
-  interface?: string | number;
-  /** The routers that an IPv4 datagram may cross, plus one. 1 by default. */
-  ttl?: number;
-  /** Whether this machine gets what is sent to a group. True by default. */
-  loopback?: boolean;
-}
-
-/** Options for {@linkcode UdpEndpoint}. */
-export interface UdpEndpointOptions extends EndpointOptions {
-  /** Where to listen. Without it, only hosts that were written to are heard. */
-  local?: Address;
-  /** Where `write()` sends: a host, a broadcast address or a group. */
-  remote?: Address;
-  /** Whether others may bind `local` too. By default, if it joins groups. */
-  reuseAddress?: boolean;
-  /** Multicast settings. */
-  multicast?: MulticastOptions;
-}
+import type { Membership, UdpSettings } from "./_udp_socket.ts";
+import type { MulticastOptions, UdpEndpointOptions } from "./udp_options.ts";
 
 const ALL_HOSTS = "224.0.0.1";
 
@@ -64,27 +39,37 @@ export class UdpEndpoint extends Endpoint {
   /** Always `"udp"`. */
   override readonly type: string = "udp";
   readonly #local?: Address;
-  readonly #reuseAddress: boolean;
+  readonly #settings: UdpSettings;
   readonly #multicast: MulticastOptions;
   readonly #groups = new Map<string, Membership | undefined>();
   #remote?: Address;
   #port?: UdpPort;
 
-  /** Makes a closed endpoint, which its first use opens. */
+  /**
+   * Makes a closed endpoint, which its first use opens.
+   *
+   * @throws {TypeError} If an option has the wrong type or another library's
+   * name.
+   * @throws {RangeError} If an option is out of range.
+   */
   constructor(options: UdpEndpointOptions = {}) {
     super(options);
     const { local, remote, multicast = {} } = options;
     this.#local = local && checkAddress("local", local);
     this.remote = remote;
+    this.#settings = checkUdpOptions(options);
     this.#multicast = { ...multicast };
-    checkInteger("multicast.ttl", multicast.ttl ?? 1, 0, 255);
     for (const group of multicast.groups ?? []) {
       this.#groups.set(group, undefined);
     }
-    this.#reuseAddress = options.reuseAddress ?? this.#groups.size > 0;
   }
 
-  /** Where `write()` sends. Changing it leaves queued writes as they were. */
+  /**
+   * Where `write()` sends. Changing it leaves queued writes as they were.
+   *
+   * @throws {TypeError} If it is set to an address without a hostname.
+   * @throws {RangeError} If it is set to one with a port out of range.
+   */
   get remote(): Address | undefined {
     return this.#remote;
   }
@@ -98,7 +83,12 @@ export class UdpEndpoint extends Endpoint {
     return this.#port?.address;
   }
 
-  /** Sends one datagram to `remote`. */
+  /**
+   * Sends one datagram to `remote`.
+   *
+   * @throws {EndpointError} `EDESTADDRREQ` without a `remote`, and as
+   * {@linkcode UdpEndpoint.writeTo} does.
+   */
   override write(
     data: Uint8Array | string | Data,
     options?: WriteOptions,
@@ -109,7 +99,15 @@ export class UdpEndpoint extends Endpoint {
       : super.write(data, options);
   }
 
-  /** Sends one datagram to `address`, in turn with the other writes. */
+  /**
+   * Sends one datagram to `address`, in turn with the other writes. A failure
+   * costs only this write.
+   *
+   * @throws {EndpointError} `EMSGSIZE` if it is too large, `ENOTFOUND` for an
+   * unknown host, or `EBADF` if the endpoint is closed.
+   * @throws {TypeError} If `address` has no hostname.
+   * @throws {RangeError} If its port is out of range.
+   */
   writeTo(
     data: Uint8Array | string | Data,
     address: Address,
@@ -124,7 +122,12 @@ export class UdpEndpoint extends Endpoint {
     }
   }
 
-  /** Joins a multicast group, now and at each later open. */
+  /**
+   * Joins a multicast group, now and at each later open.
+   *
+   * @throws {EndpointError} `EINVAL` if that is no group, another code if no
+   * interface leads to it, or `EBADF` if the endpoint is closed.
+   */
   async joinMulticast(group: string): Promise<void> {
     await this.ensureOpen("state");
     if (this.#groups.has(group)) return;
@@ -149,13 +152,18 @@ export class UdpEndpoint extends Endpoint {
   /** Binds the socket, and joins the groups. */
   protected async openTransport(): Promise<void> {
     requireDeno();
-    const { loopback = true } = this.#multicast;
     let local = this.#local;
     // A name must mean the same here as it does to those who send to it.
     if (local && Deno.build.os === "windows") {
       local = { ...local, hostname: await lookUp(local.hostname, 0) };
     }
-    const options = { reuseAddress: this.#reuseAddress, loopback };
+    const { batch, receiveBufferSize } = this.#settings;
+    const calls = receiveBufferSize
+      ? await socketCalls(`"receiveBufferSize"`)
+      : batch
+      ? await askKernel((calls) => calls)
+      : undefined;
+    const options = { ...this.#settings, calls };
     this.#port = new UdpPort(options, local, this.#remote);
     try {
       for (const group of this.#groups.keys()) {

@@ -28,7 +28,12 @@ export class UnixEndpoint extends SocketEndpoint {
   /** The server's socket file. */
   readonly path: string;
 
-  /** Makes a closed endpoint, which its first use connects. */
+  /**
+   * Makes a closed endpoint, which its first use connects.
+   *
+   * @throws {TypeError} If `path` is missing, or a name is in the wrong case.
+   * @throws {RangeError} If an option is out of range.
+   */
   constructor(options: UnixEndpointOptions) {
     super(options);
     this.path = checkPath(options.path);

@@ -1,5 +1,7 @@
 import { checkPath } from "../../_internal/checks.ts";
 import { failure } from "../core/_failure.ts";
+import { connectionOptions } from "./_options.ts";
+import { listenOnFile } from "./_socket_file.ts";
 import { ACCEPTED } from "./socket_endpoint.ts";
 import { SocketServer, type SocketServerOptions } from "./socket_server.ts";
 import { UnixEndpoint } from "./unix_endpoint.ts";
@@ -12,7 +14,7 @@ export interface UnixServerOptions extends SocketServerOptions {
 
 /**
  * Accepts connections on a Unix domain socket, and removes the file when it
- * closes. It needs the permissions of {@linkcode UnixEndpoint}.
+ * closes, unless another has taken its place. It needs the permissions of {@linkcode UnixEndpoint}.
  *
  * @example Usage
  * ```ts
@@ -30,7 +32,12 @@ export class UnixServer extends SocketServer<UnixEndpoint> {
   readonly path: string;
   readonly #options: UnixServerOptions;
 
-  /** Makes a closed server, which its first use opens. */
+  /**
+   * Makes a closed server, which its first use opens.
+   *
+   * @throws {TypeError} If `path` is missing, or a name is in the wrong case.
+   * @throws {RangeError} If an option is out of range.
+   */
   constructor(options: UnixServerOptions) {
     super(options);
     this.path = checkPath(options.path);
@@ -42,10 +49,10 @@ export class UnixServer extends SocketServer<UnixEndpoint> {
     return this.path;
   }
 
-  /** Makes the socket file, which Deno removes with the listener. */
+  /** Makes the socket file, which goes with the listener. */
   protected listen(): Deno.Listener {
     try {
-      return Deno.listen({ transport: "unix", path: this.path });
+      return listenOnFile(this.path);
     } catch (error) {
       if (!(error instanceof Deno.errors.AddrInUse)) throw error;
       const why = "the file exists (remove it if no server is using it)";
@@ -55,8 +62,7 @@ export class UnixServer extends SocketServer<UnixEndpoint> {
 
   /** Makes the endpoint of an accepted connection. */
   protected adopt(conn: Deno.Conn): UnixEndpoint {
-    const { highWaterMark, allowHalfOpen } = this.#options;
-    const options = { highWaterMark, allowHalfOpen, [ACCEPTED]: conn };
+    const options = { ...connectionOptions(this.#options), [ACCEPTED]: conn };
     return new UnixEndpoint({ ...options, path: this.path });
   }
 }

@@ -79,6 +79,30 @@ function framed(inner: Transport): Transport {
   };
 }
 
+function udp(batch: boolean): Transport {
+  return {
+    lossy: true,
+    async wire(stack, options) {
+      const peer = stack.use(new UdpEndpoint({ local: LOOPBACK }));
+      await peer.open();
+      const subject = new UdpEndpoint({
+        ...options,
+        batch,
+        local: LOOPBACK,
+        remote: peer.localAddress,
+      });
+      return {
+        subject,
+        async farEnd() {
+          await opened(subject);
+          peer.remote = subject.localAddress;
+          return peer;
+        },
+      };
+    },
+  };
+}
+
 const tcp: Transport = { ...SOCKET, wire: socket(false) };
 
 const tty: Transport = {
@@ -122,26 +146,8 @@ export const TRANSPORTS: Record<string, Transport> = {
       };
     },
   },
-  udp: {
-    lossy: true,
-    async wire(stack, options) {
-      const peer = stack.use(new UdpEndpoint({ local: LOOPBACK }));
-      await peer.open();
-      const subject = new UdpEndpoint({
-        ...options,
-        local: LOOPBACK,
-        remote: peer.localAddress,
-      });
-      return {
-        subject,
-        async farEnd() {
-          await opened(subject);
-          peer.remote = subject.localAddress;
-          return peer;
-        },
-      };
-    },
-  },
+  udp: udp(false),
+  "udp batch": udp(true),
   tty,
   fifo: {
     ignore: NOT_LINUX,

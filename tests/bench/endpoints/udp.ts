@@ -1,10 +1,12 @@
 /**
- * Times the draining of bursts that wait in the kernel. Under a steady flood,
- * two cores measure the sender and the wake-ups as much as the receiver.
+ * Times the draining of bursts that wait in the kernel, and takes the CPU time
+ * that each datagram of a steady flood costs its receiver. It needs `cc`.
  */
+import process from "node:process";
+import { fileURLToPath } from "node:url";
 import { UdpEndpoint } from "@patchbay/core/endpoints";
-import { Program } from "../../_support.ts";
-import { compare, type Round } from "../_harness.ts";
+import { Program, tempDir } from "../../_support.ts";
+import { compare, median, type Round } from "../_harness.ts";
 
 const local = { hostname: "127.0.0.1", port: 0 };
 /** Fewer than fill a socket's default buffer. */
@@ -58,9 +60,12 @@ function signalling(udp: UdpEndpoint): Receiver["drain"] {
     ]);
 }
 
-function ours(reader: (udp: UdpEndpoint) => Receiver["drain"]): Round {
+function ours(
+  reader: (udp: UdpEndpoint) => Receiver["drain"],
+  batch = false,
+): Round {
   return round(async () => {
-    const udp = new UdpEndpoint({ local });
+    const udp = new UdpEndpoint({ local, batch });
     await udp.open();
     return {
       port: udp.localAddress!.port,
@@ -86,8 +91,11 @@ const ON_NODE = `
     process.exit();
   }).bind(0, "127.0.0.1", () => sender.connect(socket.address().port, "127.0.0.1", send));`;
 
-export function compareUdp(): Promise<void> {
-  return compare("UDP receive, 64-byte datagrams", {
+const drainOnNode: Round = async () =>
+  Number((await new Program("node", ["-e", ON_NODE]).done).stdout);
+
+export async function compareBursts(): Promise<void> {
+  await compare("UDP receive, queued bursts of 64-byte datagrams", {
     "UdpEndpoint onData": ours(signalling),
     "UdpEndpoint for await": ours(iterating),
     "Deno.listenDatagram for await": round(() => {
@@ -99,11 +107,103 @@ export function compareUdp(): Promise<void> {
         [Symbol.asyncDispose]: () => Promise.resolve(socket.close()),
       };
     }),
-    "node:dgram on Node": async () =>
-      Number((await new Program("node", ["-e", ON_NODE]).done).stdout),
+    "node:dgram on Node": drainOnNode,
   }, {
     unit: "datagrams/s",
     rounds: 7,
     targets: { "Deno.listenDatagram for await": 1.8 },
   });
+}
+
+export async function compareBatches(): Promise<void> {
+  await compare("The same with batch", {
+    "UdpEndpoint batch, onData": ours(signalling, true),
+    "UdpEndpoint batch, for await": ours(iterating, true),
+    "node:dgram on Node": drainOnNode,
+  }, { unit: "datagrams/s", rounds: 7, targets: { "node:dgram on Node": 5 } });
+}
+
+const FLOOD = 150_000;
+
+/** Starts the sender, and resolves when it is done. */
+type Flood = (port: number) => Promise<unknown>;
+/** Gives the datagrams received, and the microseconds of CPU that they took. */
+type Flooded = (flood: Flood) => Promise<[count: number, cpu: number]>;
+
+function floodOurs(batch: boolean): Flooded {
+  return async (flood) => {
+    const udp = new UdpEndpoint({ local, batch });
+    let count = 0;
+    udp.onData.connect((data) => void (data.size ? count++ : udp.close()));
+    await udp.start();
+    const done = Promise.all([
+      flood(udp.localAddress!.port),
+      udp.onClosed.wait(),
+    ]);
+    const before = process.cpuUsage();
+    await done;
+    const after = process.cpuUsage();
+    return [count, after.user + after.system - before.user - before.system];
+  };
+}
+
+// A fresh Node is cold, so the first tenth of its datagrams is not timed.
+const FLOODED_NODE = `
+  const socket = require("node:dgram").createSocket("udp4");
+  let count = 0, before;
+  socket.on("message", (message) => {
+    if (message.length) return void (++count === ${
+  FLOOD / 10
+} && (before = process.cpuUsage()));
+    const { user, system } = process.cpuUsage(before);
+    console.log("took", count, (user + system) * count / (count - ${
+  FLOOD / 10
+}));
+    process.exit();
+  }).bind(0, "127.0.0.1", () => console.log("port", socket.address().port));`;
+
+const floodNode: Flooded = async (flood) => {
+  await using node = new Program("node", ["-e", FLOODED_NODE]);
+  await flood(Number((await node.printed(/port (\d+)\n/))[1]));
+  const [, count, cpu] = await node.printed(/took (\d+) (\S+)\n/);
+  return [Number(count), Number(cpu)];
+};
+
+export async function compareFloods(): Promise<void> {
+  using dir = tempDir();
+  const sender = `${dir.path}/flood`;
+  const source = fileURLToPath(import.meta.resolve("./flood.c"));
+  await new Program("cc", ["-O2", "-o", sender, source]).done;
+  for (const rate of [0, 100_000]) {
+    const flood: Flood = (port) =>
+      new Program(sender, [port, FLOOD, rate].map(String)).done;
+    const shares: Record<string, number[]> = {};
+    const rounds = Object.entries({
+      "UdpEndpoint batch, onData": floodOurs(true),
+      "UdpEndpoint onData": floodOurs(false),
+      "node:dgram on Node": floodNode,
+    }).map(([name, receive]): [string, Round] => [name, async () => {
+      const [count, cpu] = await receive(flood);
+      (shares[name] ??= []).push(count / FLOOD * 100);
+      return cpu / count * 1000;
+    }]);
+    await compare(
+      `UDP receive, a flood from C ${rate ? `at ${rate}/s` : "at full speed"}`,
+      Object.fromEntries(rounds),
+      {
+        unit: "ns of CPU each",
+        rounds: 3,
+        lowerIsBetter: true,
+        targets: { "node:dgram on Node": 2 },
+      },
+    );
+    const received = Object.values(shares).map((all) => median(all).toFixed(1));
+    console.log(`  received, in that order: ${received.join("%, ")}%`);
+  }
+}
+
+export async function compareUdp(): Promise<void> {
+  await compareBursts();
+  await compareBatches();
+  await compareFloods();
 }

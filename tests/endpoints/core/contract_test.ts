@@ -237,7 +237,7 @@ for (const [name, transport] of Object.entries(TRANSPORTS)) {
     controller.abort("late");
     assertEquals(await assertRejects(() => write), "late");
     assertEquals(await readBytes(peer, all.length), all);
-  }, !["udp", "mq", "framed tcp"].includes(name));
+  }, !["udp", "udp batch", "mq", "framed tcp"].includes(name));
 
   test("6. close() sends what is queued, rejects reads and ends iterators", async () => {
     await using t = await rig(transport, "out");
