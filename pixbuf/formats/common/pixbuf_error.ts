@@ -89,6 +89,16 @@ export function isDamage(error: unknown): error is PixbufError {
   return error instanceof PixbufError && error.code !== "too-large";
 }
 
+/** Tries a way of decoding, and gives nothing if the file's damage defeats it. */
+export function unlessDamaged<T>(attempt: () => T): T | undefined {
+  try {
+    return attempt();
+  } catch (error) {
+    if (isDamage(error)) return undefined;
+    throw error;
+  }
+}
+
 const LENIENT_ADVICE = " (the lenient option shows what can be decoded)";
 
 /**

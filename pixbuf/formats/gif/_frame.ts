@@ -27,6 +27,14 @@ export interface GraphicControl {
   transparent: number;
 }
 
+/** What the frames of a file share. */
+export interface GifFile {
+  readonly input: Input;
+  readonly output: Output;
+  /** The frame whose data has not ended yet. */
+  arriving?: GifFrame;
+}
+
 /** The first row and the row step of each pass. */
 const SEQUENTIAL = [[0, 1]] as const;
 const INTERLACED = [[0, 8], [4, 8], [2, 4], [1, 2]] as const;
@@ -41,18 +49,15 @@ export class GifFrame implements PixbufFormatFrame {
   readonly disposal: PixbufFormatFrame["disposal"];
   /** Where the image data that has arrived ends. */
   end: number;
-  finished = false;
   readonly #start: number;
-  readonly #input: Input;
-  readonly #output: Output;
+  readonly #file: GifFile;
   readonly #colors: Span;
   readonly #interlaced: boolean;
   readonly #transparent: number;
 
   /** Takes the image data to start at the input's position. */
   constructor(
-    input: Input,
-    output: Output,
+    file: GifFile,
     area: Area,
     colors: Span,
     interlaced: boolean,
@@ -61,9 +66,8 @@ export class GifFrame implements PixbufFormatFrame {
     this.area = area;
     this.delay = control?.delay ?? null;
     this.disposal = control?.disposal;
-    this.#start = this.end = input.position;
-    this.#input = input;
-    this.#output = output;
+    this.#start = this.end = file.input.position;
+    this.#file = file;
     this.#colors = colors;
     this.#interlaced = interlaced;
     this.#transparent = control?.transparent ?? -1;
@@ -76,10 +80,13 @@ export class GifFrame implements PixbufFormatFrame {
     if (columns <= 0 || rows <= 0) return;
     if (this.end === this.#start) return this.#checkCount(0, 1);
 
-    const data = this.#input.subarray(this.#start, this.end);
+    const data = this.#file.input.subarray(this.#start, this.end);
     const count = width * (this.#interlaced ? height : rows);
     const { decoded, damaged } = decodeLzw(data, count);
-    const colors = this.#input.subarray(this.#colors.start, this.#colors.end);
+    const colors = this.#file.input.subarray(
+      this.#colors.start,
+      this.#colors.end,
+    );
     this.#paint(
       canvas,
       decoded,
@@ -91,13 +98,13 @@ export class GifFrame implements PixbufFormatFrame {
     this.#checkCount(decoded.length, count);
     const known = colors.length / 3;
     if (known < 1 << data[0]! && exceeds(decoded, known, this.#transparent)) {
-      this.#output.warn(BEYOND_PALETTE);
+      this.#file.output.warn(BEYOND_PALETTE);
     }
   }
 
   #checkCount(found: number, needed: number): void {
-    if (this.finished && found < needed) {
-      this.#output.warn("a frame has too few pixels for its size");
+    if (this.#file.arriving !== this && found < needed) {
+      this.#file.output.warn("a frame has too few pixels for its size");
     }
   }
 

@@ -3,7 +3,12 @@ import { tagOf, viewOf } from "../../../_internal/bytes.ts";
 import type { Area } from "../../picture/_pixels.ts";
 import { corrupt, loadError, passOver } from "../common/pixbuf_error.ts";
 import type { Input, Output, PixbufFormat } from "../common/pixbuf_format.ts";
-import { GifFrame, type GraphicControl, type Span } from "./_frame.ts";
+import {
+  type GifFile,
+  GifFrame,
+  type GraphicControl,
+  type Span,
+} from "./_frame.ts";
 
 const EXTENSION_INTRODUCER = 0x21;
 const IMAGE_SEPARATOR = 0x2c;
@@ -33,6 +38,7 @@ function* parse(input: Input, output: Output): Generator<void> {
   const colors = (yield* readColorTable(input, header[10]!)) ??
     { start: 0, end: 0 };
 
+  const file: GifFile = { input, output };
   let control: GraphicControl | undefined;
   let hasImage = false;
   while (true) {
@@ -44,7 +50,7 @@ function* parse(input: Input, output: Output): Generator<void> {
     const introducer = (yield* input.read(1))[0]!;
     if (introducer === TRAILER) break;
     if (introducer === IMAGE_SEPARATOR) {
-      yield* readImage(input, output, screen, colors, control);
+      yield* readImage(file, screen, colors, control);
       control = undefined;
       hasImage = true;
     } else if (introducer === EXTENSION_INTRODUCER) {
@@ -148,12 +154,12 @@ function graphicControl(block: Uint8Array): GraphicControl {
 }
 
 function* readImage(
-  input: Input,
-  output: Output,
+  file: GifFile,
   screen: LogicalScreen,
   globalColors: Span,
   control?: GraphicControl,
 ): Generator<void> {
+  const { input, output } = file;
   const descriptor = viewOf(yield* input.read(9));
   const area = {
     x: descriptor.getUint16(0, true),
@@ -169,14 +175,14 @@ function* readImage(
   }
   const colors = (yield* readColorTable(input, flags)) ?? globalColors;
   const interlaced = (flags & INTERLACE_FLAG) !== 0;
-  const frame = new GifFrame(input, output, area, colors, interlaced, control);
+  const frame = new GifFrame(file, area, colors, interlaced, control);
   yield* input.skip(1); // The LZW minimum code size, which the frame reads.
-  output.addFrame(frame);
+  output.addFrame(file.arriving = frame);
   yield* skipImageData(input, () => {
     frame.end = input.position;
     output.updateFrame("partial");
   });
-  frame.finished = true;
+  file.arriving = undefined;
   output.updateFrame("complete");
 }
 

@@ -13,6 +13,7 @@ import {
   isDamage,
   loadError,
   passOver,
+  unlessDamaged,
 } from "../common/pixbuf_error.ts";
 import type { Output } from "../common/pixbuf_format.ts";
 import { componentsOf, selectComponents } from "./_components.ts";
@@ -30,6 +31,7 @@ import {
 const LOST_PIXELS = /premature end|bad Huffman code|instead of RST/i;
 /** A complaint that more of the file follows, so that it may hide another. */
 const STRAY_IN_THE_MIDDLE = /extraneous bytes before marker 0x(?!d9)/;
+const STRAY_AT_THE_END = /extraneous bytes before marker 0xd9/;
 const JFIF = "JFIF\0\x01\x01\0\0\x01\0\x01\0\0";
 
 let decoder: WasmDecoder;
@@ -56,7 +58,8 @@ export function decodeJpeg(
   header: JpegHeader,
   output: Output,
 ): Pixbuf {
-  const { pixbuf, complaint } = decodeScans(file, header, output, Infinity);
+  const { pixbuf, complaint } = decodeIfSound(file, header) ??
+    decodeScans(file, header, output, Infinity);
   if (LOST_PIXELS.test(complaint)) {
     passOver(
       output,
@@ -66,6 +69,19 @@ export function decodeJpeg(
     output.warn(`some of its pixels may be wrong (${complaint})`);
   }
   return pixbuf;
+}
+
+/** Most files need no tidying. A complaint at the very end hides no other. */
+function decodeIfSound(
+  file: Uint8Array,
+  header: JpegHeader,
+): Decoded | undefined {
+  if (header.components === 4) return undefined;
+  const decoded = unlessDamaged(() => run(file, header));
+  return decoded &&
+      (!decoded.complaint || STRAY_AT_THE_END.test(decoded.complaint))
+    ? decoded
+    : undefined;
 }
 
 /** The codec gives nothing if it fails late, so fewer scans are tried then. */
@@ -132,17 +148,12 @@ function decodeColor(file: Uint8Array, header: JpegHeader): Decoded {
   if (header.components === 1 || !STRAY_IN_THE_MIDDLE.test(decoded.complaint)) {
     return decoded;
   }
-  try {
-    const { complaint } = run(
-      selectComponents(file, header, [0, 1, 2], ignore),
-      header,
-    );
-    return LOST_PIXELS.test(complaint) ? { ...decoded, complaint } : decoded;
-  } catch (error) {
-    // A camera may leave out the standard tables, which only the codec has.
-    if (isDamage(error)) return decoded;
-    throw error;
-  }
+  // This fails if a camera leaves out the standard tables, which the codec has.
+  const trimmed = unlessDamaged(() =>
+    run(selectComponents(file, header, [0, 1, 2], ignore), header)
+  );
+  const complaint = trimmed?.complaint ?? "";
+  return LOST_PIXELS.test(complaint) ? { ...decoded, complaint } : decoded;
 }
 
 /** The codec cannot convert CMYK, so it decodes three inks at a time, as RGB. */

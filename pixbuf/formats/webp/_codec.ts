@@ -4,7 +4,7 @@ import { concat, latin1, viewOf } from "../../../_internal/bytes.ts";
 import { pixelsOf, type Size } from "../../picture/_pixels.ts";
 import { Pixbuf } from "../../picture/pixbuf.ts";
 import { compileCodec, WasmDecoder } from "../common/_wasm_decoder.ts";
-import { isDamage } from "../common/pixbuf_error.ts";
+import { unlessDamaged } from "../common/pixbuf_error.ts";
 import type { Input } from "../common/pixbuf_format.ts";
 
 let decoder: WasmDecoder;
@@ -60,15 +60,11 @@ export function decodeStill(input: Input, still: Still): Pixbuf {
   const padding = new Uint8Array(
     Math.min(missing * 4, width * height * 4) + 1024,
   );
-  let first;
+  let first: Pixbuf | undefined;
   for (const byte of PADDINGS) {
-    try {
-      const picture = decode(padding.fill(byte));
-      if (first) return commonRows(first, picture);
-      first = picture;
-    } catch (error) {
-      if (!isDamage(error)) throw error;
-    }
+    const picture = unlessDamaged(() => decode(padding.fill(byte)));
+    if (first && picture) return commonRows(first, picture);
+    first ??= picture;
   }
   return new Pixbuf(width, height);
 }

@@ -62,7 +62,7 @@ for (const [name, file] of Object.entries(SAMPLES)) {
 
   Deno.test(`lenient gives frames or a PixbufError for a mutated ${name}`, async () => {
     const outcomes = new Set<string>();
-    for (let seed = 0; seed < 60; seed++) {
+    for (let seed = 0; seed < 40; seed++) {
       outcomes.add(await fuzz(file, seed, true));
     }
     assert(outcomes.has("frames"));

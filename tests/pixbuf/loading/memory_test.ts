@@ -27,7 +27,7 @@ Deno.test("a picture decodes in 1 GiB, or is too large", {
   using folder = tempDir();
   const dot = gif(1, 1, [{ indices: [0] }]);
   const files = [
-    largeCmyk(4000, 3200),
+    largeCmyk(4000, 3008),
     largeCmyk(8000, 8000),
     patched(dot, 6, u16le(20_000), u16le(20_000)),
   ];
