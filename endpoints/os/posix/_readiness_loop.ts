@@ -52,6 +52,7 @@ export class ReadinessLoop {
   /** How many members want something. */
   #waiting = 0;
   #running = false;
+  #waitedInVain = false;
   #onThread = false;
   #stopped: (() => void) | undefined;
   #penalty = 0;
@@ -127,17 +128,21 @@ export class ReadinessLoop {
   };
 
   readonly #turn = (): void => {
+    const waitedInVain = this.#waitedInVain;
+    this.#waitedInVain = false;
     this.emptied = undefined;
     if (this.#waiting === 0) {
       this.#running = false;
       this.#stopped?.();
-    } else if (this.#waitBriefly()) {
-      // The next turn comes after the members' promise chains have run, so it
-      // knows what they go on to write and to wait for.
-      afterTurn(this.#turn);
-    } else {
+    } else if (waitedInVain) {
       this.#onThread = true;
       this.#poller.waitOnThread().then(this.#afterThread);
+    } else {
+      // The next turn comes after the members' promise chains have run, so it
+      // knows what they go on to write and to wait for. Asking for it now takes
+      // that work from between the input and the program's answer.
+      afterTurn(this.#turn);
+      this.#waitedInVain = !this.#waitBriefly();
     }
   };
 
