@@ -3,7 +3,7 @@
  * `ignore` option, so this skips those that use what the system lacks.
  */
 const ABSENT: Record<string, RegExp> = {
-  darwin: /\bMessageQueueEndpoint\(|mq:/,
+  darwin: /\b(Pipe|MessageQueue)Endpoint\(|"(fifo|mq):/,
   windows:
     /\b(openPty|openPipe|(Fd|Pipe|MessageQueue|Unix)Endpoint|UnixServer)\(|"(fifo|mq|unix|unix-listen):/,
 };
