@@ -19,6 +19,18 @@ const ISOLATION = {
   "cross-origin-embedder-policy": "require-corp",
 };
 
+/** Starts headless Chromium, which can reach nothing but loopback. */
+export function chromium(profile: string, ...args: string[]): Program {
+  return new Program("chromium", [
+    ..."headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync"
+      .split(" ").map((flag) => `--${flag}`),
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    `--user-data-dir=${profile}`,
+    ...Deno.uid() === 0 ? ["--no-sandbox"] : [],
+    ...args,
+  ]);
+}
+
 /** Serves a project to headless Chromium, and gives what its page reports. */
 export async function runInChromium(
   project: string,
@@ -35,14 +47,10 @@ export async function runInChromium(
       headers: { ...ISOLATION, "content-type": type ?? "text/html" },
     });
   });
-  await using browser = new Program("chromium", [
-    ..."headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync"
-      .split(" ").map((flag) => `--${flag}`),
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-    `--user-data-dir=${join(project, "profile")}`,
-    ...Deno.uid() === 0 ? ["--no-sandbox"] : [],
+  await using browser = chromium(
+    join(project, "profile"),
     `http://127.0.0.1:${server.addr.port}/`,
-  ]);
+  );
   const gone = browser.done.then(({ stderr }) => `Chromium exited: ${stderr}`);
   return await Promise.race([result.promise, gone]);
 }
