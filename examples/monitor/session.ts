@@ -25,7 +25,13 @@ export class Session {
   /** Whether the source has been open, so that there is something to report. */
   opened = false;
   readonly #ended = Promise.withResolvers<unknown>();
+  readonly #interrupted = Promise.withResolvers<void>();
   readonly #impatience = new AbortController();
+
+  /** Resolves at Ctrl-C. */
+  get interrupted(): Promise<void> {
+    return this.#interrupted.promise;
+  }
 
   /** Aborts a little after Ctrl-C. */
   get impatience(): AbortSignal {
@@ -39,6 +45,7 @@ export class Session {
 
   interrupt(): void {
     this.end();
+    this.#interrupted.resolve();
     setTimeout(() => this.#impatience.abort(), GRACE_MS);
   }
 
