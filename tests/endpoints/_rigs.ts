@@ -15,7 +15,7 @@ import {
   UnixEndpoint,
   UnixServer,
 } from "@patchbay/core/endpoints";
-import { lacks, tempDir, WINDOWS } from "../_support.ts";
+import { lacks, tempDir, WINDOWS, WINE } from "../_support.ts";
 import { NO_VIRTUAL_PORTS, virtualPort } from "./_virtual_port.ts";
 import { REMOTE_TRANSPORTS } from "./remote/_rigs.ts";
 import { LOOPBACK, NOT_LINUX, tlsIdentity } from "./_support.ts";
@@ -119,7 +119,7 @@ const tty: Transport = {
 
 export const TRANSPORTS: Record<string, Transport> = {
   tcp,
-  tls: { ...SOCKET, ignore: lacks("openssl"), wire: socket(true) },
+  tls: { ...SOCKET, ignore: !WINE && lacks("openssl"), wire: socket(true) },
   unix: {
     ...SOCKET,
     ignore: WINDOWS,

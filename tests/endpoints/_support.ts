@@ -12,6 +12,7 @@ import {
   Program,
   skipUnless,
   tempDir,
+  WINE,
 } from "../_support.ts";
 
 export const LOOPBACK = { hostname: "127.0.0.1", port: 0 };
@@ -123,6 +124,8 @@ let identity: Promise<{ cert: string; key: string }> | undefined;
 /** A self-signed certificate for 127.0.0.1, from `openssl`. */
 export function tlsIdentity() {
   return identity ??= (async () => {
+    // Wine has no openssl, and is given a certificate from outside.
+    if (WINE) return JSON.parse(Deno.env.get("PATCHBAY_TLS_IDENTITY")!);
     using dir = tempDir();
     const args =
       "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key -out cert " +

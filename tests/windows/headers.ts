@@ -64,13 +64,13 @@ function constantClaims() {
 /** Filling one field with ones has to set the same bits on both sides. */
 function structClaims() {
   return Object.entries(abi.STRUCTS).flatMap(([type, struct]) => {
-    const size = abi.SIZE_OF[type as keyof typeof abi.STRUCTS];
+    const { size } = struct;
     const zeros = struct.decode(new Uint8Array(size));
     const ones = struct.decode(new Uint8Array(size).fill(255));
-    assertEquals(struct.encode(zeros as never).length, size, type);
     const fields = Object.entries(ones).map(([name, value]) => {
       const bytes = struct.encode({ ...zeros, [name]: value } as never);
-      const words = [...new Uint32Array(bytes.slice().buffer)];
+      assertEquals<object>(struct.decode(bytes), { ...zeros, [name]: value });
+      const words = [...new Uint32Array(bytes.buffer)];
       return `({
         static const union { ${type} s; DWORD w[${words.length}]; } u =
           { .s.${name} = (ULONG_PTR)-1 };

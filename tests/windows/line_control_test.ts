@@ -1,6 +1,6 @@
 import { assert, assertEquals, assertGreater } from "@std/assert";
 import type { TtySettings } from "@patchbay/core/endpoints";
-import { SIZE_OF, STRUCTS, WIN } from "../../endpoints/os/windows/_abi.ts";
+import { STRUCTS, WIN } from "../../endpoints/os/windows/_abi.ts";
 import { withLine } from "../../endpoints/os/windows/_settings.ts";
 import { until } from "../_support.ts";
 import {
@@ -92,7 +92,7 @@ Deno.test("a COM port keeps none of the last program's flags", () => {
     stopBits: 2,
     flowControl: "none",
   } as const;
-  const found = STRUCTS.DCB.decode(new Uint8Array(SIZE_OF.DCB).fill(255));
+  const found = STRUCTS.DCB.decode(new Uint8Array(STRUCTS.DCB.size).fill(255));
   const low = { dataTerminalReady: false, requestToSend: false };
   const dcb = withLine(found, line, low);
   const set = Object.entries(dcb).filter(([name, on]) => name[0] === "f" && on);
@@ -184,6 +184,18 @@ test("drain() on a COM port waits for the driver's queue, and for the wire", asy
   await t.port.write(new Uint8Array(24));
   await t.port.drain();
   assertGreater(performance.now() - start, 24 * 10 / 1.2);
+});
+
+test("close() sees the progress of a slow COM port, and an unplug meanwhile", async () => {
+  await using t = await connect({ baudRate: 300 });
+  await t.port.write(new Uint8Array(45));
+  await t.port.close({ timeout: 1000 });
+
+  await t.port.open();
+  await t.port.write(new Uint8Array(300));
+  const failed = assertFails(t.port.close(), "EIO", "was disconnected");
+  await t.uart.unplug();
+  await failed;
 });
 
 test("closing a COM port drops its output, break and lines, and restores it", async () => {

@@ -8,6 +8,7 @@ import type { Job } from "./wine/in_box.ts";
 import { BOX, fetchImports, type Parts, setUp } from "./wine/setup.ts";
 
 const TIME_LIMIT = 20 * 60_000;
+const IMPORT_MAP = join(ROOT, "tests", "offline", "import_map.json");
 
 const COMMANDS = [
   ["task", "demo"],
@@ -32,7 +33,13 @@ async function runUnderWine(parts: Parts, commands: string[][]) {
   const box = new Deno.Command("sh", {
     args: [
       ...[BOX, scratch.path, Deno.execPath()],
-      ...denoRunArgs("-A", script, JSON.stringify(job)),
+      ...denoRunArgs(
+        "-A",
+        "--import-map",
+        IMPORT_MAP,
+        script,
+        JSON.stringify(job),
+      ),
     ],
     cwd: ROOT,
   }).spawn();

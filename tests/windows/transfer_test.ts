@@ -1,6 +1,17 @@
-import { assert, assertEquals, assertLess, assertRejects } from "@std/assert";
-import type { TtyEndpoint } from "@patchbay/core/endpoints";
-import { seeded, tempDir, until } from "../_support.ts";
+import {
+  assert,
+  assertEquals,
+  assertLess,
+  assertMatch,
+  assertRejects,
+} from "@std/assert";
+import {
+  Channel,
+  framing,
+  textCodec,
+  type TtyEndpoint,
+} from "@patchbay/core/endpoints";
+import { exampleArgs, Program, seeded, tempDir, until } from "../_support.ts";
 import {
   assertFails,
   isPending,
@@ -9,6 +20,7 @@ import {
   readText,
   turns,
 } from "../endpoints/_support.ts";
+import { plugIn } from "../endpoints/_virtual_port.ts";
 import { arrived, connect, test } from "./_support.ts";
 
 /** Leaves a read with Windows that nobody waits for. */
@@ -121,6 +133,33 @@ test("discard() on a COM port cancels a write that flow control holds", async ()
   await t.master.write("\x11");
   await next;
   assertEquals(await readText(t.master, 4), "next");
+});
+
+test("a Channel's request on a COM port is not answered by stale input", async () => {
+  await using t = await connect();
+  await abandonRead(t.port);
+  await t.master.write("stale\n");
+  await arrived(t.port, 6);
+  await using modem = new Channel(t.port, textCodec(), {
+    framing: framing.lines(),
+    timeout: 60_000,
+  });
+  const reply = modem.request("AT");
+  assertEquals(await readText(t.master, 3), "AT\n");
+  await t.master.write("OK\n");
+  assertEquals(await reply, "OK");
+});
+
+test("serial_terminal.ts joins its input and output to a COM port", async () => {
+  await using uart = await plugIn();
+  const args = exampleArgs("serial_terminal.ts", uart.path);
+  await using terminal = new Program(Deno.execPath(), args, { stdin: "piped" });
+  await new Blob(["typed"]).stream().pipeTo(terminal.child.stdin);
+  assertEquals(await readText(uart.master, 5), "typed");
+  await uart.master.write("shown");
+  await terminal.printed(/shown/);
+  await uart.unplug();
+  assertMatch((await terminal.done).stderr, /was disconnected/);
 });
 
 test("100 COM ports wait on one thread, and file I/O goes on", async () => {

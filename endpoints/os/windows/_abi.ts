@@ -2,7 +2,7 @@
  * The constants, structures and functions of 64-bit Windows, under the names of
  * its headers. tests/windows/headers.ts checks every one against mingw-w64's.
  */
-import { field, layout } from "../../../bits/mod.ts";
+import { viewOf } from "../../../_internal/bytes.ts";
 
 export const WIN = {
   STATUS_SUCCESS: 0,
@@ -74,29 +74,78 @@ export const HANDLES = {
   HKEY_LOCAL_MACHINE: 0xffff_ffff_8000_0002n,
 } as const;
 
-const { flag, padding, uint } = field;
-const [BYTE, WORD, DWORD] = [uint(8), uint(16), uint(32)];
-const POINTER = field.bigUint(64);
-const LITTLE_ENDIAN = { bitOrder: "lsb" } as const;
+/** Widths in bits. A field whose name starts with "_" is skipped. */
+const [FLAG, BYTE, WORD, DWORD, POINTER] = [1, 8, 16, 32, 64] as const;
+
+type Values<Widths> = {
+  -readonly [Name in Exclude<keyof Widths, `_${string}`>]: Widths[Name] extends
+    typeof FLAG ? boolean
+    : Widths[Name] extends typeof POINTER ? bigint
+    : number;
+};
+
+interface Struct<Value> {
+  size: number;
+  decode(bytes: Uint8Array): Value;
+  encode(value: Value): Uint8Array<ArrayBuffer>;
+}
+
+/**
+ * A layout of the bits module would do, but Deno reads every file that a
+ * dynamic import can reach, and so would slow the start on other systems.
+ */
+function struct<const Widths extends Record<string, number>>(
+  widths: Widths,
+): Struct<Values<Widths>> {
+  let bits = 0;
+  const fields = Object.entries(widths).map(([name, width]) => {
+    const [word, shift] = [4 * (bits >> 5), bits & 31];
+    bits += width;
+    return { name, width, word, shift };
+  }).filter(({ name }) => !name.startsWith("_"));
+  return {
+    size: bits / 8,
+    decode(bytes): Values<Widths> {
+      const view = viewOf(bytes);
+      const value: Record<string, unknown> = {};
+      for (const { name, width, word, shift } of fields) {
+        const raw = width === POINTER
+          ? view.getBigUint64(word, true)
+          : (view.getUint32(word, true) >>> shift) % 2 ** width;
+        value[name] = width === FLAG ? raw === 1 : raw;
+      }
+      return value as Values<Widths>;
+    },
+    encode(value): Uint8Array<ArrayBuffer> {
+      const words = new Uint32Array(bits / 32);
+      for (const { name, width, word, shift } of fields) {
+        const raw = BigInt((value as Record<string, bigint>)[name]!);
+        words[word / 4]! |= Number(BigInt.asUintN(32, raw)) << shift;
+        if (width === POINTER) words[word / 4 + 1] = Number(raw >> 32n);
+      }
+      return new Uint8Array(words.buffer);
+    },
+  };
+}
 
 export const STRUCTS = {
-  DCB: layout({
+  DCB: struct({
     DCBlength: DWORD,
     BaudRate: DWORD,
-    fBinary: flag(),
-    fParity: flag(),
-    fOutxCtsFlow: flag(),
-    fOutxDsrFlow: flag(),
-    fDtrControl: uint(2),
-    fDsrSensitivity: flag(),
-    fTXContinueOnXoff: flag(),
-    fOutX: flag(),
-    fInX: flag(),
-    fErrorChar: flag(),
-    fNull: flag(),
-    fRtsControl: uint(2),
-    fAbortOnError: flag(),
-    reserved: padding(17 + 16),
+    fBinary: FLAG,
+    fParity: FLAG,
+    fOutxCtsFlow: FLAG,
+    fOutxDsrFlow: FLAG,
+    fDtrControl: 2,
+    fDsrSensitivity: FLAG,
+    fTXContinueOnXoff: FLAG,
+    fOutX: FLAG,
+    fInX: FLAG,
+    fErrorChar: FLAG,
+    fNull: FLAG,
+    fRtsControl: 2,
+    fAbortOnError: FLAG,
+    _reserved: 17 + 16,
     XonLim: WORD,
     XoffLim: WORD,
     ByteSize: BYTE,
@@ -107,60 +156,49 @@ export const STRUCTS = {
     ErrorChar: BYTE,
     EofChar: BYTE,
     EvtChar: BYTE,
-    end: padding(16),
-  }, LITTLE_ENDIAN),
-  COMMTIMEOUTS: layout({
+    _end: 16,
+  }),
+  COMMTIMEOUTS: struct({
     ReadIntervalTimeout: DWORD,
     ReadTotalTimeoutMultiplier: DWORD,
     ReadTotalTimeoutConstant: DWORD,
     WriteTotalTimeoutMultiplier: DWORD,
     WriteTotalTimeoutConstant: DWORD,
-  }, LITTLE_ENDIAN),
-  COMSTAT: layout({
-    flags: padding(32),
+  }),
+  COMSTAT: struct({
+    _flags: 32,
     cbInQue: DWORD,
     cbOutQue: DWORD,
-  }, LITTLE_ENDIAN),
-  IO_STATUS_BLOCK: layout({
+  }),
+  IO_STATUS_BLOCK: struct({
     Status: DWORD,
-    gap: padding(32),
+    _gap: 32,
     Information: POINTER,
-  }, LITTLE_ENDIAN),
-  OVERLAPPED_ENTRY: layout({
-    key: padding(64),
+  }),
+  OVERLAPPED_ENTRY: struct({
+    _key: 64,
     lpOverlapped: POINTER,
-    rest: padding(128),
-  }, LITTLE_ENDIAN),
-  UNICODE_STRING: layout({
+    _rest: 128,
+  }),
+  UNICODE_STRING: struct({
     Length: WORD,
     MaximumLength: WORD,
-    gap: padding(32),
+    _gap: 32,
     Buffer: POINTER,
-  }, LITTLE_ENDIAN),
-  OBJECT_ATTRIBUTES: layout({
+  }),
+  OBJECT_ATTRIBUTES: struct({
     Length: DWORD,
-    root: padding(32 + 64),
+    _root: 32 + 64,
     ObjectName: POINTER,
     Attributes: DWORD,
-    security: padding(32 + 128),
-  }, LITTLE_ENDIAN),
-  SP_DEVINFO_DATA: layout({
+    _security: 32 + 128,
+  }),
+  SP_DEVINFO_DATA: struct({
     cbSize: DWORD,
-    guid: padding(128),
+    _guid: 128,
     DevInst: DWORD,
-    end: padding(64),
-  }, LITTLE_ENDIAN),
-};
-
-export const SIZE_OF: Record<keyof typeof STRUCTS, number> = {
-  DCB: 28,
-  COMMTIMEOUTS: 20,
-  COMSTAT: 12,
-  IO_STATUS_BLOCK: 16,
-  OVERLAPPED_ENTRY: 32,
-  UNICODE_STRING: 16,
-  OBJECT_ATTRIBUTES: 48,
-  SP_DEVINFO_DATA: 32,
+    _end: 64,
+  }),
 };
 
 /** A handle or a native address, a typed array or null, and 32 bits. */

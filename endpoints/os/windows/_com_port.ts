@@ -1,5 +1,5 @@
 /** A serial port on Windows. */
-import { ignore, sleep } from "../../../_internal/abort.ts";
+import { ignore } from "../../../_internal/abort.ts";
 import { concat } from "../../../_internal/bytes.ts";
 import type * as port from "../common/_port.ts";
 import { attempt } from "../common/_system_error.ts";
@@ -20,7 +20,6 @@ const WRITE_SPAN = 500;
 
 /** The characters that an adapter may hold where its driver cannot see them. */
 const HARDWARE_QUEUE = 512;
-const MAX_DRAIN_WAIT = 50;
 
 /** A board that finds this rate with DTR low starts its bootloader. */
 const BOOTLOADER_RATE = 1200;
@@ -48,7 +47,6 @@ class ComPort implements port.SerialPort {
   #levels: setup.Levels = { dataTerminalReady: true, requestToSend: true };
   #inBreak = false;
   #closing: Promise<void> | undefined;
-  readonly #closed = new AbortController();
 
   /** The read whose bytes are to be kept. */
   #reading: Transfer | undefined;
@@ -87,7 +85,7 @@ class ComPort implements port.SerialPort {
   }
 
   get closed(): boolean {
-    return this.#closed.signal.aborted;
+    return this.#closing !== undefined;
   }
 
   /**
@@ -152,16 +150,10 @@ class ComPort implements port.SerialPort {
     attempt(() => this.#dropUnsent());
   }
 
-  /** Windows cannot tell when the hardware is empty, so this goes by time. */
-  async drain(): Promise<boolean> {
-    const left = this.#sentAt - performance.now();
-    if (left <= 0) {
-      this.#sentAt = 0;
-      return true;
-    }
-    await sleep(Math.min(left, MAX_DRAIN_WAIT), this.#closed.signal)
-      .catch(ignore);
-    return false;
+  /** The output queue has counted the hardware's bytes too. */
+  drain(): Promise<boolean> {
+    this.#sentAt = 0;
+    return Promise.resolve(true);
   }
 
   configure(settings: serial.TtySettings): void {
@@ -206,7 +198,12 @@ class ComPort implements port.SerialPort {
 
   getQueueSizes(): serial.QueueSizes {
     const { input, output } = this.#device.queueSizes();
-    return { input: input + this.#taken.length, output };
+    // Windows cannot see into the hardware, so that part goes by time.
+    const onTheirWay = (this.#sentAt - performance.now()) / this.#characterTime;
+    return {
+      input: input + this.#taken.length,
+      output: Math.max(output, Math.ceil(onTheirWay)),
+    };
   }
 
   getErrorCounts(): never {
@@ -231,7 +228,6 @@ class ComPort implements port.SerialPort {
   }
 
   #close(): Promise<void> {
-    this.#closed.abort();
     this.#device.cancelTransfers();
     if (this.#earlier) this.#giveBack(this.#earlier);
     this.#resumeRead();

@@ -5,7 +5,7 @@
 import { viewOf } from "../../../_internal/bytes.ts";
 import { afterTurn, refTimer } from "../../../_internal/timers.ts";
 import { SystemError } from "../common/_system_error.ts";
-import { HANDLES, SIZE_OF, STRUCTS, WIN } from "./_abi.ts";
+import { HANDLES, STRUCTS, WIN } from "./_abi.ts";
 import { closeWithWorker, NativeMemory, win32 } from "./_native.ts";
 
 const TICK_INTERVAL = 250;
@@ -39,7 +39,7 @@ export class CompletionLoop {
   readonly #disown = closeWithWorker(this.#port);
   /** The packets that a wait brings, and then their number. */
   readonly #packets = new NativeMemory(
-    MAX_PACKETS * SIZE_OF.OVERLAPPED_ENTRY + 4,
+    MAX_PACKETS * STRUCTS.OVERLAPPED_ENTRY.size + 4,
   );
   /** What to do with each packet that is still to come, by its id. */
   readonly #expected = new Map<bigint, () => void>();
@@ -88,14 +88,14 @@ export class CompletionLoop {
     const { NtReadFile, NtWriteFile, CancelIoEx } = win32();
     const reading = typeof what === "number";
     const size = reading ? what : what.length;
-    const memory = new NativeMemory(SIZE_OF.IO_STATUS_BLOCK + size);
-    const data = memory.bytes.subarray(SIZE_OF.IO_STATUS_BLOCK);
+    const memory = new NativeMemory(STRUCTS.IO_STATUS_BLOCK.size + size);
+    const data = memory.bytes.subarray(STRUCTS.IO_STATUS_BLOCK.size);
     if (!reading) data.set(what);
 
     const id = ++this.#lastId;
     const status = (reading ? NtReadFile : NtWriteFile)(
       ...[handle, 0n, 0n, id, memory.address] as const,
-      memory.address + BigInt(SIZE_OF.IO_STATUS_BLOCK),
+      memory.address + BigInt(STRUCTS.IO_STATUS_BLOCK.size),
       ...[size, POSITION, 0n] as const,
     );
 
@@ -192,7 +192,7 @@ export class CompletionLoop {
     const count = viewOf(bytes).getUint32(bytes.length - 4, true);
     for (let index = 0; index < count; index++) {
       const { lpOverlapped: id } = STRUCTS.OVERLAPPED_ENTRY
-        .decode(bytes, index * SIZE_OF.OVERLAPPED_ENTRY * 8);
+        .decode(bytes.subarray(index * STRUCTS.OVERLAPPED_ENTRY.size));
       this.#expected.get(id)?.();
       this.#expected.delete(id);
     }

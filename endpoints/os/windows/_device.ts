@@ -3,7 +3,7 @@ import { viewOf } from "../../../_internal/bytes.ts";
 import { BUSY, disconnected, NO_PORT } from "../common/_port.ts";
 import { attempt, SystemError } from "../common/_system_error.ts";
 import type { QueueSizes } from "../common/serial_types.ts";
-import { SIZE_OF, STRUCTS, WIN } from "./_abi.ts";
+import { STRUCTS, WIN } from "./_abi.ts";
 import {
   CompletionLoop,
   type Outcome,
@@ -31,7 +31,7 @@ const TAKEN: number[] = [
 ];
 
 const errors = new Uint32Array(1);
-const comstat = new Uint8Array(SIZE_OF.COMSTAT);
+const comstat = new Uint8Array(STRUCTS.COMSTAT.size);
 
 export class Device {
   readonly #handle: bigint;
@@ -124,11 +124,11 @@ async function openHandle(path: string): Promise<bigint> {
     Buffer: text.address,
   }));
   using attributes = NativeMemory.from(STRUCTS.OBJECT_ATTRIBUTES.encode({
-    Length: SIZE_OF.OBJECT_ATTRIBUTES,
+    Length: STRUCTS.OBJECT_ATTRIBUTES.size,
     ObjectName: name.address,
     Attributes: WIN.OBJ_CASE_INSENSITIVE,
   }));
-  using statusBlock = new NativeMemory(SIZE_OF.IO_STATUS_BLOCK);
+  using statusBlock = new NativeMemory(STRUCTS.IO_STATUS_BLOCK.size);
   using handle = new NativeMemory(8);
   const status = await win32().NtCreateFile(
     handle.address,

@@ -1,6 +1,6 @@
 /** Finds serial ports in the registry, and their USB facts with SetupAPI. */
 import type { PortInfo } from "../common/serial_types.ts";
-import { FUNCTIONS, HANDLES, SIZE_OF, STRUCTS, WIN } from "./_abi.ts";
+import { FUNCTIONS, HANDLES, STRUCTS, WIN } from "./_abi.ts";
 import { type Library, openLibrary, wide } from "./_native.ts";
 
 type Registry = Library<"advapi32.dll">;
@@ -65,10 +65,10 @@ function usbPorts(registry: Registry): Map<string, UsbFacts> {
     const flags = WIN.DIGCF_ALLCLASSES | WIN.DIGCF_PRESENT;
     const set = api.SetupDiGetClassDevsW(null, wide(bus), 0n, flags);
     if (set === HANDLES.INVALID_HANDLE_VALUE) continue;
-    const device = new Uint8Array(STRUCTS.SP_DEVINFO_DATA.encode({
-      cbSize: SIZE_OF.SP_DEVINFO_DATA,
+    const device = STRUCTS.SP_DEVINFO_DATA.encode({
+      cbSize: STRUCTS.SP_DEVINFO_DATA.size,
       DevInst: 0,
-    }));
+    });
     for (let at = 0; api.SetupDiEnumDeviceInfo(set, at, device); at++) {
       const name = portNameOf(api, registry, set, device);
       if (name) ports.set(name, factsOf(api, set, device));

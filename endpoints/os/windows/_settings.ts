@@ -1,12 +1,11 @@
 /** Gives a COM port its settings, checks that they took, and undoes them. */
-import type { Decoded } from "../../../bits/mod.ts";
 import { checkLine, differences, refuse } from "../common/_port.ts";
 import { SystemError } from "../common/_system_error.ts";
 import type * as serial from "../common/serial_types.ts";
-import { SIZE_OF, STRUCTS, WIN } from "./_abi.ts";
+import { STRUCTS, WIN } from "./_abi.ts";
 import { win32 } from "./_native.ts";
 
-type Dcb = Decoded<typeof STRUCTS.DCB>;
+type Dcb = ReturnType<typeof STRUCTS.DCB.decode>;
 
 /** The levels of DTR and RTS, which every change of settings applies anew. */
 export type Levels = Required<Omit<serial.OutputSignals, "break">>;
@@ -69,9 +68,9 @@ export function prepare(handle: bigint): Snapshot {
   // This goes first, since it moves the driver's thresholds of flow control.
   calls.SetupComm(handle, ...QUEUE_SIZES);
   const dcb = getState(handle);
-  const timeouts = new Uint8Array(SIZE_OF.COMMTIMEOUTS);
+  const timeouts = new Uint8Array(STRUCTS.COMMTIMEOUTS.size);
   calls.GetCommTimeouts(handle, timeouts);
-  const ours = new Uint8Array(STRUCTS.COMMTIMEOUTS.encode(TIMEOUTS));
+  const ours = STRUCTS.COMMTIMEOUTS.encode(TIMEOUTS);
   if (!calls.SetCommTimeouts(handle, ours)) refuse(["its time-outs"]);
   return { dcb, timeouts };
 }
@@ -114,15 +113,15 @@ export function applyLine(
 }
 
 function getState(handle: bigint): Dcb {
-  const bytes = new Uint8Array(SIZE_OF.DCB);
-  bytes[0] = SIZE_OF.DCB;
+  const bytes = new Uint8Array(STRUCTS.DCB.size);
+  bytes[0] = STRUCTS.DCB.size;
   if (win32().GetCommState(handle, bytes)) return STRUCTS.DCB.decode(bytes);
   throw new SystemError("ENOTTY", "it is not a serial port");
 }
 
 function setState(handle: bigint, dcb: Dcb): boolean {
-  const bytes = STRUCTS.DCB.encode({ ...dcb, DCBlength: SIZE_OF.DCB });
-  return win32().SetCommState(handle, new Uint8Array(bytes)) !== 0;
+  const bytes = STRUCTS.DCB.encode({ ...dcb, DCBlength: STRUCTS.DCB.size });
+  return win32().SetCommState(handle, bytes) !== 0;
 }
 
 /** Sets every flag, since the last program's would otherwise stay in force. */

@@ -4,6 +4,7 @@
  */
 import { join } from "node:path";
 import { until } from "../../_support.ts";
+import { tlsIdentity } from "../../endpoints/_support.ts";
 import { serveFarEnds } from "./far_ends.ts";
 import { type Parts, WINE, WINE_SETTINGS, WINESERVER } from "./setup.ts";
 
@@ -46,6 +47,7 @@ const env = {
   HOME: folder("home"),
   LD_PRELOAD: job.uart,
   WINEPREFIX: prefix,
+  PATCHBAY_TLS_IDENTITY: JSON.stringify(await tlsIdentity()),
   PATCHBAY_UARTS: uarts,
   PATCHBAY_FAR_ENDS: String(await serveFarEnds(prefix, uarts)),
 };

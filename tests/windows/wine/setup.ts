@@ -7,7 +7,7 @@ import { exists, Program, ROOT, tempDir } from "../../_support.ts";
 
 const PACKAGES = [
   ...["wine", "wine64", "gcc-mingw-w64-x86-64-win32"],
-  ...["gcc", "libc6-dev", "iproute2"],
+  ...["gcc", "libc6-dev", "iproute2", "openssl"],
 ];
 
 const HERE = import.meta.dirname!;
