@@ -96,7 +96,6 @@ export function floatCodec(bits: 16 | 32 | 64, scaling?: Scaling): Codec {
       }
       return floatToBits(stored, bits);
     },
-    scaling,
   };
 }
 

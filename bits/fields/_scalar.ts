@@ -183,17 +183,15 @@ export class Scalar implements N.Node {
     if (!pieces && generator.isShort) {
       return [generator.read(this, at, bits), end];
     }
-    const raw = pieces?.map((piece) => readPiece(piece, at, endIndex)).join(
-      " | ",
-    );
-    const unsigned = raw
-      ? `((${raw})${bits === 32 ? " >>> 0" : ""})`
+    let raw = pieces
+      ? readPieces(pieces, at, bits, codec.signed ?? false, endIndex)
       : source.method(this, "readRaw", "bytes", at.bit);
+    if (!pieces && codec.signed) raw = source.call(toSigned, raw, bits);
     if (!this.isConstant) {
-      return [source.variable(this.#fromRaw(unsigned, source)), end];
+      return [source.variable(this.#fromRaw(raw, source)), end];
     }
     generator.rejectIf(
-      `${unsigned} !== ${source.constant(codec.encode(undefined))}`,
+      `${raw} !== ${source.constant(codec.encode(undefined))}`,
     );
     return [source.variable(source.constant(codec.constant)), end];
   }
@@ -216,20 +214,14 @@ export class Scalar implements N.Node {
     return at.plus(this.bits);
   }
 
-  /** An expression for the decoded value. */
-  #fromRaw(unsigned: string, source: Source): string {
-    const { bits, codec } = this;
-    if (codec.type === "flag") return `${unsigned} === 1`;
-    if (codec.type !== "integer") return source.call(codec.decode, unsigned);
-    let value = unsigned;
-    if (codec.signed) {
-      value = bits <= 32
-        ? `(${value} << ${32 - bits} >> ${32 - bits})`
-        : source.call(toSigned, value, bits);
-    }
-    if (!codec.scaling) return value;
+  /** An expression for the decoded value. An integer has its sign already. */
+  #fromRaw(raw: string, source: Source): string {
+    const { codec } = this;
+    if (codec.type === "flag") return `${raw} === 1`;
+    if (codec.type !== "integer") return source.call(codec.decode, raw);
+    if (!codec.scaling) return raw;
     const { scale, offset } = codec.scaling;
-    return `${value} * ${source.constant(scale)} + ${source.constant(offset)}`;
+    return `${raw} * ${source.constant(scale)} + ${source.constant(offset)}`;
   }
 
   /** Checks the value in a variable, and returns a variable with its raw bits. */
@@ -285,13 +277,27 @@ interface Piece {
   shift: number;
 }
 
-/** The bytes from `endIndex` on read as zero. */
-function readPiece(piece: Piece, at: N.Place, endIndex?: string): string {
-  const { mask, shift } = piece;
-  const index = `${at.base} + ${piece.index}`;
-  const byte = endIndex
-    ? `(${index} < ${endIndex} ? bytes[${index}] : 0)`
-    : `bytes[${index}]`;
-  const share = mask === 0xff ? byte : `(${byte} & ${mask})`;
-  return shift < 0 ? `${share} >> ${-shift}` : `${share} << ${shift}`;
+/**
+ * Moves the field to the top of a word and back down, which drops the bits of
+ * its neighbours and extends its sign. The bytes from `endIndex` on read as zero.
+ */
+function readPieces(
+  pieces: Piece[],
+  at: N.Place,
+  bits: number,
+  signed: boolean,
+  endIndex?: string,
+): string {
+  const spare = !signed && pieces.every(({ mask }) => mask === 0xff)
+    ? 0
+    : 32 - bits;
+  const shares = pieces.map((piece) => {
+    const index = `${at.base} + ${piece.index}`;
+    const byte = endIndex
+      ? `(${index} < ${endIndex} ? bytes[${index}] : 0)`
+      : `bytes[${index}]`;
+    const shift = piece.shift + spare;
+    return shift < 0 ? `${byte} >> ${-shift}` : `${byte} << ${shift}`;
+  });
+  return `((${shares.join(" | ")}) ${signed ? ">>" : ">>>"} ${spare})`;
 }
