@@ -118,85 +118,89 @@ Deno.test("The web page shows a receiver in Chromium", {
   });
 });
 
-Deno.test("web/server.ts serves only its three files, and only to its own page", async () => {
-  using dir = tempDir();
-  await Deno.writeFile(`${dir.path}/log`, fixAt("06.0"));
-  await using server = example(
-    "web/server.ts",
-    `${dir.path}/log`,
-    "--port",
-    "0",
-  );
-  const port = await portOf(server);
-  const own = `${hostname}:${port}`;
-  async function status(path: string, host = own, ...headers: string[]) {
-    await using client = new TcpEndpoint({ remote: { hostname, port } });
-    await client.write(
-      [`GET ${path} HTTP/1.1`, `Host: ${host}`, ...headers, "", ""].join(
-        "\r\n",
-      ),
+Deno.test(
+  "web/server.ts serves only its three files, and only to its own page",
+  BUNDLES,
+  async () => {
+    using dir = tempDir();
+    await Deno.writeFile(`${dir.path}/log`, fixAt("06.0"));
+    await using server = example(
+      "web/server.ts",
+      `${dir.path}/log`,
+      "--port",
+      "0",
     );
-    return Number((await client.readUntil("\r\n")).text().split(" ")[1]);
-  }
-  const socket = (origin: string, host = own) =>
-    status(
-      "/gnss",
-      host,
-      `Origin: ${origin}`,
-      "Connection: Upgrade",
-      "Upgrade: websocket",
-      "Sec-WebSocket-Version: 13",
-      `Sec-WebSocket-Key: ${btoa("sixteen letters.")}`,
+    const port = await portOf(server);
+    const own = `${hostname}:${port}`;
+    async function status(path: string, host = own, ...headers: string[]) {
+      await using client = new TcpEndpoint({ remote: { hostname, port } });
+      await client.write(
+        [`GET ${path} HTTP/1.1`, `Host: ${host}`, ...headers, "", ""].join(
+          "\r\n",
+        ),
+      );
+      return Number((await client.readUntil("\r\n")).text().split(" ")[1]);
+    }
+    const socket = (origin: string, host = own) =>
+      status(
+        "/gnss",
+        host,
+        `Origin: ${origin}`,
+        "Connection: Upgrade",
+        "Upgrade: websocket",
+        "Sec-WebSocket-Version: 13",
+        `Sec-WebSocket-Key: ${btoa("sixteen letters.")}`,
+      );
+
+    for (const path of ["/", "/main.js", "/style.css"]) {
+      assertEquals(await status(path), 200);
+    }
+    for (
+      const path of [
+        "/main.ts",
+        "/server.ts",
+        "/../../../deno.json",
+        "/%2e%2e/site.ts",
+      ]
+    ) {
+      assertEquals(await status(path), 404);
+    }
+    assertEquals(await status("/gnss"), 400);
+    assertEquals(await status("/", `other.test:${port}`), 403);
+    assertEquals(await socket(`http://${own}`), 101);
+    assertEquals(
+      await socket(`http://localhost:${port}`, `localhost:${port}`),
+      101,
+    );
+    for (
+      const origin of [
+        "http://other.test",
+        `http://${hostname}:1`,
+        `https://${own}`,
+        "null",
+      ]
+    ) {
+      assertEquals(await socket(origin), 403);
+    }
+    assertEquals(
+      await socket(`http://other.test:${port}`, `other.test:${port}`),
+      403,
     );
 
-  for (const path of ["/", "/main.js", "/style.css"]) {
-    assertEquals(await status(path), 200);
-  }
-  for (
-    const path of [
-      "/main.ts",
-      "/server.ts",
-      "/../../../deno.json",
-      "/%2e%2e/site.ts",
-    ]
-  ) {
-    assertEquals(await status(path), 404);
-  }
-  assertEquals(await status("/gnss"), 400);
-  assertEquals(await status("/", `other.test:${port}`), 403);
-  assertEquals(await socket(`http://${own}`), 101);
-  assertEquals(
-    await socket(`http://localhost:${port}`, `localhost:${port}`),
-    101,
-  );
-  for (
-    const origin of [
-      "http://other.test",
-      `http://${hostname}:1`,
-      `https://${own}`,
-      "null",
-    ]
-  ) {
-    assertEquals(await socket(origin), 403);
-  }
-  assertEquals(
-    await socket(`http://other.test:${port}`, `other.test:${port}`),
-    403,
-  );
+    // The log has ended, and pages that leave make room for others.
+    for (let page = 0; page < 70; page++) {
+      await using client = new WebSocketEndpoint({ url: `ws://${own}/gnss` });
+      assertEquals((await client.read())?.bytes, fixAt("06.0"));
+    }
+    const second = await example("web/server.ts", "--port", `${port}`).done;
+    assertEquals([second.code, second.stderr], [
+      1,
+      `Port ${port} is in use (choose another with --port)\n`,
+    ]);
+  },
+);
 
-  // The log has ended, and pages that leave make room for others.
-  for (let page = 0; page < 70; page++) {
-    await using client = new WebSocketEndpoint({ url: `ws://${own}/gnss` });
-    assertEquals((await client.read())?.bytes, fixAt("06.0"));
-  }
-  const second = await example("web/server.ts", "--port", `${port}`).done;
-  assertEquals([second.code, second.stderr], [
-    1,
-    `Port ${port} is in use (choose another with --port)\n`,
-  ]);
-});
-
-Deno.test("deno task web simulates a receiver", async () => {
+Deno.test("deno task web simulates a receiver", BUNDLES, async () => {
   const [, ...args] = config.tasks.web.split(" ");
   await using server = new Program(Deno.execPath(), [...args, "--port", "0"], {
     cwd: ROOT,
