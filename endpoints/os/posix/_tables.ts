@@ -182,7 +182,7 @@ export function notSupported(why: string, cause?: unknown): SystemError {
 
 /** The error for a feature that this system lacks. */
 export function onlyOnLinux(feature: string): SystemError {
-  return notSupported(`(it needs Linux for ${feature})`);
+  return notSupported(`(it needs Deno on Linux for ${feature})`);
 }
 
 export function requireLinux(feature: string): void {
