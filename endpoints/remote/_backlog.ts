@@ -71,8 +71,8 @@ export class Backlog {
   abandon(reason: EndpointError): void {
     // A program that only writes would pile up a backlog for each connection.
     if (!this.#handedOver) {
+      this.#handedOver = this.#messages.size > 0;
       for (const data of this.#drain()) this.#services.inbox.hold(data);
-      this.#handedOver = true;
     }
     this.#services.lose(reason);
   }

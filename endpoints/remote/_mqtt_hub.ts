@@ -14,6 +14,7 @@ export interface Member {
   hear(topic: string, payload: Uint8Array): void;
   /** The client has lost its connection, and will make another. */
   interrupted(): void;
+  connected(): void;
   ended(reason: SystemError): void;
 }
 
@@ -36,7 +37,10 @@ export class MqttHub {
     message: (topic: string, payload: Uint8Array) => {
       for (const member of this.#members) member.hear(topic, payload);
     },
-    connect: () => this.#onChanged.emit(),
+    connect: () => {
+      for (const member of [...this.#members]) member.connected();
+      this.#onChanged.emit();
+    },
     close: () => this.#closed(this.#ended),
     end: () => this.#closed(true),
   });

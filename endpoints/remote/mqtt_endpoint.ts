@@ -49,6 +49,8 @@ export class MqttEndpoint extends Endpoint {
   readonly #retain: boolean;
   /** Fails a write of QoS 0, which the client forgets with its connection. */
   #cutShort?: (error: Error) => void;
+  /** Whether it is open, and the client is between two connections. */
+  #inGap = false;
 
   /**
    * Makes a closed endpoint, which its first use opens. Opening waits until the
@@ -88,9 +90,11 @@ export class MqttEndpoint extends Endpoint {
         // The payload is a view of a block that the client's listeners share.
         this.#backlog.push(new Data(new Uint8Array(payload), { topic }));
       },
-      interrupted: () => {
-        const why = "the connection broke, and QoS 0 does not try again";
-        this.#cutShort?.(failure(this, "write", "ECONNRESET", why));
+      interrupted: () => this.#interrupted(),
+      connected: () => {
+        if (!this.#inGap) return;
+        this.#inGap = false;
+        this[SERVICES].stack.announce({ kind: "reconnected" });
       },
       ended: (reason) => this.#backlog.abandon(explain(this, "read", reason)),
     };
@@ -124,6 +128,7 @@ export class MqttEndpoint extends Endpoint {
 
   /** Unsubscribes from what no other endpoint on the client reads. */
   protected async closeTransport({ force }: { force: boolean }): Promise<void> {
+    this.#inGap = false;
     const left = MqttHub.of(this.#client).leave(this.#member);
     this.#backlog.release();
     if (force) left.catch(ignore);
@@ -140,6 +145,15 @@ export class MqttEndpoint extends Endpoint {
     if (this.#topic !== undefined) return this.#publish(data, this.#topic);
     const why = `it has no topic (give "publish", or use writeTo())`;
     throw failure(this, "write", "EDESTADDRREQ", why);
+  }
+
+  #interrupted(): void {
+    const why = "the client has lost its connection to the broker";
+    this.#cutShort?.(failure(this, "write", "ECONNRESET", why));
+    if (this.#inGap || this.state !== "open") return;
+    this.#inGap = true;
+    const reason = failure(this, "read", "ECONNRESET", why);
+    this[SERVICES].stack.announce({ kind: "reconnecting", reason });
   }
 
   #publish({ bytes }: Data, topic: string): Promise<void> {

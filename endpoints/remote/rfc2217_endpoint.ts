@@ -255,10 +255,12 @@ export class Rfc2217Endpoint extends Endpoint {
     const { force, signal, timeout } = options;
     const session = this.#session as Rfc2217Session | undefined;
     const hurry = (): void => session?.socket[LAYER].hurry();
-    this.#closeTimeout = timeout;
     const closed = super.close(options);
-    // A device that answers as it reads would otherwise stall the output.
-    if (this.state === "closing") session?.dropInput(closed).catch(ignore);
+    if (this.state === "closing") {
+      this.#closeTimeout = timeout;
+      // A device that answers as it reads would otherwise stall the output.
+      session?.dropInput(closed).catch(ignore);
+    }
     if (force || signal?.aborted) hurry();
     await closed.finally(onAbort(signal, hurry));
   }

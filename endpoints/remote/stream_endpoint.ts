@@ -25,6 +25,9 @@ const PIECES = 64;
 /** After these, a Web Serial port goes on with a new `readable`. */
 const LINE_ERRORS = /^(Break|BufferOverrun|Framing|Parity)Error$/;
 
+/** In Deno, a socket or a file goes with its streams, and a child may too. */
+const RELEASED_ALREADY = /^BadResource|process has already terminated/;
+
 /** Two Web Streams and what releases them, such as an open Web Serial port. */
 export interface StreamPair {
   /** The input. Text is taken as UTF-8. */
@@ -258,7 +261,6 @@ async function release(pair: StreamPair, force = false): Promise<void> {
   try {
     await pair.close?.();
   } catch (error) {
-    // Deno's sockets and files have closed with their streams.
-    if (Object(error).name !== "BadResource") throw error;
+    if (!RELEASED_ALREADY.test(String(error))) throw error;
   }
 }

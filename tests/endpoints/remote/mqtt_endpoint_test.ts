@@ -147,6 +147,7 @@ test("MqttEndpoint loses nothing across a broker's restart, with a lasting sessi
   const gateway = new MqttEndpoint(client, { publish: "jobs" });
   const seen = record(worker.onData);
   await Promise.all([worker.start(), visitor.open()]);
+  const gaps = [record(visitor.onReconnecting), record(visitor.onReconnected)];
   const writes = upTo(200).map((n) => gateway.write(`${n}`));
   await writes[50];
   await Promise.all([
@@ -162,6 +163,7 @@ test("MqttEndpoint loses nothing across a broker's restart, with a lasting sessi
   const numbers = () => new Set(seen.map(([data]) => Number(data.text())));
   await until(() => numbers().has(200));
   assertEquals([...numbers()], upTo(201));
+  assertEquals(gaps.map(({ length }) => length), [1, 1]);
   await gateway.writeTo("again", "news");
   assertEquals((await visitor.read())?.text(), "again");
 });

@@ -43,7 +43,7 @@ Deno.test("StreamEndpoint talks to a child process, whose input its writable end
   await using cat = new StreamEndpoint({
     readable: child.stdout,
     writable: child.stdin,
-    close: () => child.status,
+    close: () => child.status.then(() => child.kill()),
   });
   const all = pattern(500_000);
   cat.write(all);
