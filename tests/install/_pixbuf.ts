@@ -2,8 +2,7 @@
 import { basename, join } from "node:path";
 import { SAMPLES } from "../pixbuf/formats/_samples.ts";
 import { runInChromium } from "./_browser.ts";
-
-type Run = (cwd: string, command: string, ...args: string[]) => Promise<string>;
+import type { Result, Run } from "./_steps.ts";
 
 const TOOLS = ["node@24", "esbuild@0.28.2", "vite@8.4.4"];
 const CODECS = [
@@ -28,7 +27,7 @@ const script = (path: string) =>
 export async function* pixbufRuns(
   project: string,
   run: Run,
-): AsyncGenerator<[title: string, actual: string, expected: string]> {
+): AsyncGenerator<Result> {
   const write = (name: string, text: string) =>
     Deno.writeTextFile(join(project, name), text);
   const tool = (name: string, ...args: string[]) =>

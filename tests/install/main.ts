@@ -3,6 +3,8 @@ import { deepStrictEqual } from "node:assert/strict";
 import { dirname, join } from "node:path";
 import { Program, ROOT, tempDir } from "../_support.ts";
 import { runInChromium } from "./_browser.ts";
+import { driverRuns } from "./_drivers.ts";
+import { endpointRuns } from "./_endpoints.ts";
 import { pixbufRuns } from "./_pixbuf.ts";
 
 const DENO = Deno.execPath();
@@ -113,6 +115,8 @@ passed(
 );
 
 for await (const result of pixbufRuns(packed, run)) passed(...result);
+for await (const result of endpointRuns(packed, run)) passed(...result);
+for await (const result of driverRuns(packed, run)) passed(...result);
 
 const fromGit = await npmProject("from_git", `git+file://${clone}`);
 passed("npm installs it from git", await runAllModules(fromGit), ALL_MODULES);

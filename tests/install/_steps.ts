@@ -1,0 +1,10 @@
+/** What the groups of installation checks have in common. */
+
+/** Runs a program in a folder, and gives its output or throws. */
+export type Run = (
+  cwd: string,
+  command: string,
+  ...args: string[]
+) => Promise<string>;
+
+export type Result = [title: string, actual: string, expected: string];
