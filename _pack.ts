@@ -31,9 +31,7 @@ export const Slot = 0 satisfies
   | typeof import("./bits/buffer/bit_order.ts").toString
   | typeof import("./bits/buffer/bit_reader.ts").toString
   | typeof import("./bits/buffer/bit_writer.ts").toString
-  | typeof import("./bits/checksums/crc.ts").toString
   | typeof import("./bits/checksums/_crc_presets.ts").toString
-  | typeof import("./bits/checksums/_summer.ts").toString
   | typeof import("./bits/checksums/_summer.ts").toString
   | typeof import("./bits/checksums/crc.ts").toString
   | typeof import("./bits/checksums/sums.ts").toString
@@ -45,10 +43,8 @@ export const Slot = 0 satisfies
   | typeof import("./bits/field.ts").toString
   | typeof import("./bits/fields/_charsets.ts").toString
   | typeof import("./bits/fields/_codecs.ts").toString
-  | typeof import("./bits/fields/_references.ts").toString
-  | typeof import("./bits/fields/_units.ts").toString
-  | typeof import("./bits/fields/_references.ts").toString
   | typeof import("./bits/fields/_node.ts").toString
+  | typeof import("./bits/fields/_references.ts").toString
   | typeof import("./bits/fields/_scalar.ts").toString
   | typeof import("./bits/fields/_traits.ts").toString
   | typeof import("./bits/fields/_units.ts").toString
@@ -60,7 +56,6 @@ export const Slot = 0 satisfies
   | typeof import("./bits/fields/numbers.ts").toString
   | typeof import("./bits/fields/optional.ts").toString
   | typeof import("./bits/fields/options.ts").toString
-  | typeof import("./bits/fields/markers.ts").toString
   | typeof import("./bits/fields/runs.ts").toString
   | typeof import("./bits/fields/sized.ts").toString
   | typeof import("./bits/fields/types.ts").toString
@@ -85,7 +80,6 @@ export const Slot = 0 satisfies
   | typeof import("./bits/layout/layout_error.ts").toString
   | typeof import("./bits/layout/one_of.ts").toString
   | typeof import("./bits/layout/types.ts").toString
-  | typeof import("./bits/mod.ts").toString
   | typeof import("./endpoints/channel/_dispatch.ts").toString
   | typeof import("./endpoints/channel/_exchange.ts").toString
   | typeof import("./endpoints/channel/_turns.ts").toString
@@ -194,9 +188,13 @@ export const Slot = 0 satisfies
   | typeof import("./endpoints/serial/tty_options.ts").toString
   | typeof import("./endpoints/sockets/_connection.ts").toString
   | typeof import("./endpoints/sockets/_first_client_endpoint.ts").toString
+  | typeof import("./endpoints/sockets/_options.ts").toString
   | typeof import("./endpoints/sockets/_runtime.ts").toString
   | typeof import("./endpoints/sockets/_schemes.ts").toString
+  | typeof import("./endpoints/sockets/_socket_file.ts").toString
+  | typeof import("./endpoints/sockets/_tls.ts").toString
   | typeof import("./endpoints/sockets/_turn.ts").toString
+  | typeof import("./endpoints/sockets/_udp_batch.ts").toString
   | typeof import("./endpoints/sockets/_udp_listener.ts").toString
   | typeof import("./endpoints/sockets/_udp_peers.ts").toString
   | typeof import("./endpoints/sockets/_udp_port.ts").toString
@@ -204,8 +202,10 @@ export const Slot = 0 satisfies
   | typeof import("./endpoints/sockets/socket_endpoint.ts").toString
   | typeof import("./endpoints/sockets/socket_server.ts").toString
   | typeof import("./endpoints/sockets/tcp_endpoint.ts").toString
+  | typeof import("./endpoints/sockets/tcp_options.ts").toString
   | typeof import("./endpoints/sockets/tcp_server.ts").toString
   | typeof import("./endpoints/sockets/udp_endpoint.ts").toString
+  | typeof import("./endpoints/sockets/udp_options.ts").toString
   | typeof import("./endpoints/sockets/unix_endpoint.ts").toString
   | typeof import("./endpoints/sockets/unix_server.ts").toString
   | typeof import("./pixbuf/formats/bmp/_bmp.ts").toString

@@ -1,7 +1,7 @@
 import type { Address } from "../core/address.ts";
 import type { EndpointOptions } from "../core/endpoint_options.ts";
 import type { LineSettings } from "../os/common/serial_types.ts";
-import type { TcpSettings, TlsClientOptions } from "../sockets/tcp_endpoint.ts";
+import type { TcpSettings, TlsClientOptions } from "../sockets/tcp_options.ts";
 
 /** Options for {@linkcode Rfc2217Endpoint}. */
 export interface Rfc2217EndpointOptions
