@@ -63,8 +63,11 @@ export class Runner {
         : this.decode(bytes, bitOffset);
     };
     const entry = this.#compile ? generateEntry(this.#root, checked) : checked;
-    // A third argument, as `Array.map` gives, must not pass for a log.
-    return entry === checked ? (bytes, at) => checked(bytes, at) : entry;
+    if (entry !== checked) return entry;
+    return (bytes, bitOffset = 0) => {
+      checkInput(bytes, bitOffset);
+      return this.interpret(new Decoder(bytes, bitOffset));
+    };
   }
 
   decode(bytes: Uint8Array, offset: number): unknown {

@@ -16,9 +16,6 @@ import { fixed, overlay, sequence, type Size } from "../interpreter/_size.ts";
 import { type Batch, formBatches, readBatch } from "./_batch.ts";
 import { Filling, generateFill, isFilledCount } from "./_filling.ts";
 
-/** Stands in a scope for the lists that its layout never adds to. */
-const NONE: never[] = [];
-
 export class Struct implements N.Node {
   readonly size: Size;
   readonly parts: N.Node[];
@@ -29,7 +26,6 @@ export class Struct implements N.Node {
   readonly isFlat: boolean;
   /** The index of the last member that gives the fields before it to the user. */
   readonly #lastObserver: number;
-  readonly #isBounded: boolean;
   readonly #batches: (Batch | undefined)[];
   readonly #Blank = blankClass();
 
@@ -43,7 +39,6 @@ export class Struct implements N.Node {
     this.skips = parts.some((node) => holds(node, "skips"));
     this.checked = parts.some((node) => node.checked);
     this.isFlat = parts.every((node) => node.isFlat);
-    this.#isBounded = members.some(({ bounds }) => bounds);
     this.#batches = formBatches(members);
   }
 
@@ -56,9 +51,7 @@ export class Struct implements N.Node {
     const { members } = this;
     const fields = new this.#Blank();
     const start = decoder.position;
-    const bounds = this.#isBounded ? [] : NONE;
-    const waiting = this.#isBounded ? [] : NONE;
-    const scope: N.Scope = { start, fields, outer, bounds, waiting };
+    let scope: N.Scope | undefined;
     let extent = start;
     for (let i = 0; i < members.length;) {
       const member = members[i]!;
@@ -72,6 +65,7 @@ export class Struct implements N.Node {
         readBatch(batch, decoder.bytes, decoder.take(batch.bits), fields);
         i += batch.entries.length;
       } else {
+        scope ??= { start, fields, outer, bounds: [], waiting: [] };
         decodeMember(decoder, member, scope);
         i++;
       }
