@@ -10,6 +10,9 @@ const FULL = 0xff;
  * Consistent Overhead Byte Stuffing, with a zero after each frame. It carries
  * any message, for one more byte in 254.
  *
+ * @throws {RangeError} If an option is out of range.
+ * @throws {TypeError} If an option's name is in the wrong case.
+ *
  * @example Usage
  * ```ts
  * import { assertEquals } from "@std/assert";

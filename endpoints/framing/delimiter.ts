@@ -8,6 +8,11 @@ import { Framing } from "./framing.ts";
 /**
  * Messages that each end in the same bytes, which they cannot contain.
  *
+ * @throws {RangeError} If `ending` does not have 1 to 1,024 bytes, or an option
+ * is out of range.
+ * @throws {TypeError} If `ending` is not bytes or a string, or an option's
+ * name is in the wrong case.
+ *
  * @example Usage
  * ```ts
  * import { assertEquals } from "@std/assert";

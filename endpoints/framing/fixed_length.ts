@@ -6,6 +6,10 @@ import { Framing } from "./framing.ts";
 /**
  * Messages that all have `length` bytes.
  *
+ * @throws {RangeError} If `length` is not from 1 to `maxSize`, or an option is
+ * out of range.
+ * @throws {TypeError} If an option's name is in the wrong case.
+ *
  * @example Usage
  * ```ts
  * import { assertEquals } from "@std/assert";

@@ -50,7 +50,9 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
   /**
    * Makes a closed endpoint, which its first use opens.
    *
-   * @throws {TypeError} If it is not given an endpoint and a framing.
+   * @throws {TypeError} If it is not given an endpoint and a framing, or an
+   * option's name is in the wrong case.
+   * @throws {RangeError} If an option is out of range.
    */
   constructor(inner: Inner, framing: Framing, options?: EndpointOptions) {
     super(options);
@@ -66,7 +68,11 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
     this[SERVICES].discarded = () => this.#reader?.drop();
   }
 
-  /** Sends what is queued, then closes `inner`, even if it never used it. */
+  /**
+   * Sends what is queued, then closes `inner`, even if it never used it.
+   *
+   * @throws {EndpointError} If not all could be sent. It is closed anyway.
+   */
   override async close(options?: CloseOptions): Promise<void> {
     try {
       await super.close(options);

@@ -1,4 +1,5 @@
 import { toBytes } from "../../_internal/bytes.ts";
+import { checkOptionNames } from "../../_internal/options.ts";
 import { DecoderStream } from "./_decoder_stream.ts";
 import { keepSilence } from "./_deframer.ts";
 import type { FramingCodec } from "./codec.ts";
@@ -40,14 +41,24 @@ export class Framing {
     this.codec = codec;
   }
 
-  /** Makes a stream that turns bytes into messages. */
+  /**
+   * Makes a stream that turns bytes into messages. A bad frame fails it with an
+   * `EndpointError`, unless there is an `onError`.
+   *
+   * @throws {TypeError} If an option's name is in the wrong case.
+   */
   decoder(
     options?: FrameDecoderOptions,
   ): TransformStream<Uint8Array, Uint8Array> {
-    return new DecoderStream(this.codec, options?.onError);
+    const onError = options?.onError;
+    checkOptionNames(options ?? {}, { onError });
+    return new DecoderStream(this.codec, onError);
   }
 
-  /** Makes a stream that turns messages into bytes. */
+  /**
+   * Makes a stream that turns messages into bytes. A message that the format
+   * cannot carry fails it with an `EndpointError`.
+   */
   encoder(): TransformStream<Uint8Array | string, Uint8Array> {
     return new TransformStream({
       transform: (message, controller) => {

@@ -12,6 +12,9 @@ import { Framing } from "./framing.ts";
  * Messages that end in `gap` milliseconds of silence, as in Modbus RTU. Each
  * write is followed by twice that.
  *
+ * @throws {RangeError} If `gap` or an option is out of range.
+ * @throws {TypeError} If an option's name is in the wrong case.
+ *
  * @example Usage
  * ```ts
  * import { assertEquals } from "@std/assert";

@@ -4,6 +4,7 @@ import {
   type Envelope,
   envelopeOf,
 } from "../../_internal/envelope.ts";
+import { checkOptionNames } from "../../_internal/options.ts";
 import type { Searcher } from "./_deframer.ts";
 import {
   badFrame,
@@ -44,8 +45,8 @@ export interface LayoutFramingOptions extends FramingOptions {
  * After a false sync it tries again one byte on, so noise costs no frame.
  * Writes go out as they are.
  *
- * @throws {TypeError} If it is not given a layout, or the layout takes the
- * `rest` of its input outside a window.
+ * @throws {TypeError} If it is not given a layout, the layout takes the `rest`
+ * of its input outside a window, or an option's name is in the wrong case.
  * @throws {RangeError} If an option is out of range.
  *
  * @example Usage
@@ -79,6 +80,7 @@ export function layout(
     canHunt(envelope) ? HUNTING_MAX_SIZE : undefined,
   );
   const timeout = checkTimeout("timeout", options.timeout ?? Infinity);
+  checkOptionNames(options, { timeout });
   return new Framing({
     timeout: timeout === Infinity ? undefined : timeout,
     parser: (sink) => new LayoutParser(sink, envelope, maxSize),

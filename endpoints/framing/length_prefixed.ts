@@ -14,17 +14,32 @@ import { Framing } from "./framing.ts";
 
 /** Options for {@linkcode lengthPrefixed}. */
 export interface LengthPrefixedOptions extends FramingOptions {
-  /** The bytes of the length, from 1 to 8. 4 by default. */
+  /**
+   * The bytes of the length, from 1 to 8.
+   *
+   * @default {4}
+   */
   prefixSize?: number;
-  /** The order of those bytes. `"big"` by default. */
+  /**
+   * The order of those bytes.
+   *
+   * @default {"big"}
+   */
   byteOrder?: "big" | "little";
-  /** Whether the length counts its own bytes. False by default. */
+  /**
+   * Whether the length counts its own bytes.
+   *
+   * @default {false}
+   */
   includesPrefix?: boolean;
 }
 
 /**
  * Messages that each follow their length. A length over `maxSize` ends the
  * stream, since nothing shows where the next frame starts.
+ *
+ * @throws {RangeError} If an option is out of range.
+ * @throws {TypeError} If an option's name is in the wrong case.
  *
  * @example Usage
  * ```ts

@@ -1,4 +1,5 @@
 import { concat, toBytes } from "../../_internal/bytes.ts";
+import { checkOptionNames } from "../../_internal/options.ts";
 import {
   badMessage,
   checkMessageSize,
@@ -13,13 +14,20 @@ const CR = 0x0d;
 
 /** Options for {@linkcode lines}. */
 export interface LinesOptions extends FramingOptions {
-  /** What is written after each line. `"\n"` by default. */
+  /**
+   * What is written after each line.
+   *
+   * @default {"\n"}
+   */
   ending?: "\n" | "\r\n" | "\r";
 }
 
 /**
  * Lines of text. It reads LF, CRLF or CR and removes it, and delivers empty
  * lines and a last line that has no ending.
+ *
+ * @throws {RangeError} If an option is out of range.
+ * @throws {TypeError} If an option's name is in the wrong case.
  *
  * @example Usage
  * ```ts
@@ -33,6 +41,7 @@ export interface LinesOptions extends FramingOptions {
 export function lines(options: LinesOptions = {}): Framing {
   const maxSize = maxSizeOf(options);
   const { ending = "\n" } = options;
+  checkOptionNames(options, { ending });
   if (!["\n", "\r\n", "\r"].includes(ending)) {
     throw new RangeError(
       `"ending" must be LF, CRLF or CR (framing.delimiter() takes others)`,

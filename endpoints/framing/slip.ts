@@ -11,6 +11,9 @@ const ESC_ESC = 0xdd;
 /**
  * SLIP (RFC 1055), which carries any message but an empty one.
  *
+ * @throws {RangeError} If an option is out of range.
+ * @throws {TypeError} If an option's name is in the wrong case.
+ *
  * @example Usage
  * ```ts
  * import { assertEquals } from "@std/assert";

@@ -15,6 +15,11 @@ import { Framing } from "./framing.ts";
  * Messages between two markers, such as STX and ETX, which they cannot contain.
  * Bytes between frames are ignored, and a second start abandons a frame.
  *
+ * @throws {RangeError} If a marker does not have 1 to 1,024 bytes, `end` has
+ * `start` before its last byte, or an option is out of range.
+ * @throws {TypeError} If a marker is not bytes or a string, or an option's
+ * name is in the wrong case.
+ *
  * @example Usage
  * ```ts
  * import { assertEquals } from "@std/assert";

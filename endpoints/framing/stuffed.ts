@@ -1,4 +1,5 @@
 import { checkInteger } from "../../_internal/checks.ts";
+import { checkOptionNames } from "../../_internal/options.ts";
 import { stuffedFraming } from "./_delimited_parser.ts";
 import { badFrame, badMessage } from "./_frames.ts";
 import type { FramingOptions } from "./codec.ts";
@@ -24,7 +25,11 @@ export interface StuffedOptions extends FramingOptions {
    * @default {0x20}
    */
   xor?: number;
-  /** More bytes to escape when writing, such as XON and XOFF. */
+  /**
+   * More bytes to escape when writing, such as XON and XOFF.
+   *
+   * @default {[]}
+   */
   also?: Iterable<number>;
 }
 
@@ -34,6 +39,7 @@ export interface StuffedOptions extends FramingOptions {
  *
  * @throws {RangeError} If an option is not a byte, or the flag could show
  * inside a frame.
+ * @throws {TypeError} If an option's name is in the wrong case.
  *
  * @example Usage
  * ```ts
@@ -46,6 +52,7 @@ export interface StuffedOptions extends FramingOptions {
  */
 export function stuffed(options: StuffedOptions = {}): Framing {
   const { flag = 0x7e, escape = 0x7d, xor = 0x20, also = [] } = options;
+  checkOptionNames(options, { flag, escape, xor, also });
   for (const [name, byte] of Object.entries({ flag, escape, xor })) {
     checkInteger(name, byte, 0, 255);
   }
