@@ -16,6 +16,11 @@ export class Queue<T> {
     this.#items[this.#head] = item;
   }
 
+  /** A copy of what it holds. */
+  get all(): T[] {
+    return this.#items.slice(this.#head, this.#tail) as T[];
+  }
+
   at(index: number): T | undefined {
     return this.#items[this.#head + index];
   }
@@ -50,7 +55,7 @@ export class Queue<T> {
 
   /** Empties the queue, and returns what it held. */
   drain(): T[] {
-    const items = this.#items.slice(this.#head, this.#tail) as T[];
+    const items = this.all;
     this.#items = [];
     this.#head = this.#tail = 0;
     return items;

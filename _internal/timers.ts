@@ -6,14 +6,25 @@ type Immediate = (callback: () => void) => unknown;
 const POLL_TURNS = 64;
 const SLOW_TURN_MS = 2;
 const MAX_SLOW_TURNS = 5;
+const AWAKE_MS = 1000;
 
 /** Taken now, so that a test's fake clock cannot stall a wait for the kernel. */
 const realSetTimeout = setTimeout;
+const realClearTimeout = clearTimeout;
 let immediate: Immediate | undefined;
 
 /** False while a test's fake clock is on, which `performance` does not follow. */
 export function clockIsReal(): boolean {
   return setTimeout === realSetTimeout;
+}
+
+/** Cancels a timer on its own clock, as the other may know its id for another. */
+export function clearTimer(
+  timer: ReturnType<typeof setTimeout>,
+  real: boolean,
+): void {
+  if (real) realClearTimeout(timer);
+  else if (!clockIsReal()) clearTimeout(timer);
 }
 
 /** Calls back once the event loop has had a turn, with no timer's delay. */
@@ -59,6 +70,13 @@ export function afterLastLook(callback: () => void, turns = POLL_TURNS): void {
 /** Resolves once what waits in the kernel, or in a driver, has shown. */
 export function tick(): Promise<void> {
   return new Promise((resolve) => realSetTimeout(afterLastLook, 1, resolve));
+}
+
+/** Keeps the process alive for a short wait, which a fake clock's timers do not. */
+export function stayAwake(wait: void | Promise<void>): void | Promise<void> {
+  if (clockIsReal()) return wait;
+  const timer = realSetTimeout(() => {}, AWAKE_MS);
+  return Promise.resolve(wait).finally(() => realClearTimeout(timer));
 }
 
 /** Sets whether a timer keeps the process alive, where there is a process. */

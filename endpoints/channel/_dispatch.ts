@@ -1,5 +1,5 @@
 import { catchRejections } from "../../_internal/slot_failures.ts";
-import { afterTurn } from "../../_internal/timers.ts";
+import { afterTurn, tick } from "../../_internal/timers.ts";
 import { Signal } from "../../signals/mod.ts";
 import {
   asError,
@@ -32,10 +32,10 @@ interface Parcel<In> {
 /** The reading half of a channel: it feeds the requests, loops and slots. */
 export class Dispatch<In> implements Consumer {
   readonly onMessage: Signal<[In, Data]>;
+  readonly turns: Turns<In>;
   readonly #endpoint: Endpoint;
   readonly #layer: Layer;
   readonly #codec: Codec<In, never>;
-  readonly #turns: Turns<In>;
   #loops: readonly Consumer<Parcel<In>>[] = [];
   #attached = false;
 
@@ -51,7 +51,7 @@ export class Dispatch<In> implements Consumer {
       new Signal(),
       (error) => report(layer.onError, error),
     );
-    this.#turns = new Turns({
+    this.turns = new Turns({
       waitingChanged: () => layer.pump(),
       ready: () => endpoint.state === "open" && !layer.bedrock.behind(),
       getReady: (signal) => this.#catchUp(signal),
@@ -59,25 +59,25 @@ export class Dispatch<In> implements Consumer {
     this.#attach();
     endpoint.onOpened.connect(() => this.#attach());
     endpoint.onClosed.connect((reason) => {
-      this.#lose(this.#turns.inFlight, reason ?? this.#ended());
+      this.#lose(this.turns.inFlight, reason ?? this.#ended());
     });
     endpoint.onReconnecting.connect((reason) => {
       // A reply that came just before the loss may still be in a framing.
-      const { inFlight } = this.#turns;
+      const { inFlight } = this.turns;
       if (inFlight.length > 0) afterTurn(() => this.#lose(inFlight, reason));
     });
   }
 
   get waiting(): boolean {
-    return this.#turns.waiting || this.#loops.some((loop) => loop.waiting);
+    return this.turns.waiting || this.#loops.some((loop) => loop.waiting);
   }
 
   get backlog(): number {
-    return this.#turns.waiting ? 0 : this.#loopBacklog;
+    return this.turns.waiting ? 0 : this.#loopBacklog;
   }
 
   get idle(): boolean {
-    return !this.#turns.waiting && this.#loops.length === 0;
+    return !this.turns.waiting && this.#loops.length === 0;
   }
 
   /** Opens a new endpoint for a reader, and throws on a closed one. */
@@ -90,14 +90,6 @@ export class Dispatch<In> implements Consumer {
   admitRequest(): void {
     if (this.#loopBacklog > MAX_AHEAD) throw this.#overrun();
     this.prepare();
-  }
-
-  request(exchange: Exchange<In>): void {
-    this.#turns.add(exchange);
-  }
-
-  advance(): void {
-    this.#turns.advance();
   }
 
   loop(): AsyncIterableIterator<In> {
@@ -122,12 +114,12 @@ export class Dispatch<In> implements Consumer {
       // Bad input must not end the program, so nobody need be listening.
       return emitGuarded(onError, onError, asError(error));
     }
-    if (!this.#turns.offer(message, data) && this.#loops.length > 0) {
+    if (!this.turns.offer(message, data) && this.#loops.length > 0) {
       const parcel = { message, weight: Math.max(data.size, MIN_WEIGHT) };
       for (const loop of this.#loops) loop.accept(parcel);
-      if (this.#turns.waiting && this.#loopBacklog > MAX_AHEAD) {
+      if (this.turns.waiting && this.#loopBacklog > MAX_AHEAD) {
         const error = this.#overrun();
-        this.#turns.end(this.#turns.all, (one) => one.fail(error));
+        this.turns.end(this.turns.all, (one) => one.fail(error));
       }
     }
     try {
@@ -146,7 +138,7 @@ export class Dispatch<In> implements Consumer {
     this.#loops = [];
     this.#attached = false;
     for (const loop of loops) loop.finish(reason);
-    this.#lose(this.#turns.all, reason ?? this.#ended());
+    this.#lose(this.turns.all, reason ?? this.#ended());
   }
 
   get #loopBacklog(): number {
@@ -168,7 +160,10 @@ export class Dispatch<In> implements Consumer {
     await bedrock.catchUp(signal);
     // A reply that followed at once would be taken for more of that frame.
     if (bedrock.position() > before && endpoint instanceof FramedEndpoint) {
-      await keepSilence(endpoint.framing.codec);
+      const { codec } = endpoint.framing;
+      await keepSilence(codec);
+      // On a busy thread, the framing takes a last look before it ends one.
+      if (codec.idleGap !== undefined) await tick();
     }
   }
 
@@ -186,7 +181,7 @@ export class Dispatch<In> implements Consumer {
 
   #lose(exchanges: Exchange<In>[], reason: Error): void {
     const told = this.#layer.dismissed();
-    this.#turns.end(exchanges, (exchange) => exchange.drop(reason, told));
+    this.turns.end(exchanges, (exchange) => exchange.drop(reason, told));
   }
 
   #overrun(): EndpointError {

@@ -18,13 +18,14 @@ export interface Terms<In> extends Partial<CollectOptions<In>> {
 }
 
 /** The channel, as an exchange sees it. Its string form is its address. */
-export interface ExchangeHost {
+export interface ExchangeHost<In> {
   write(
     bytes: Uint8Array,
     options: SendOptions & StartedOption,
   ): Promise<unknown>;
   /** Called when an exchange has settled, or has given up its turn. */
-  changed(): void;
+  settled(exchange: Exchange<In>): void;
+  toString(): string;
 }
 
 /**
@@ -39,7 +40,7 @@ export class Exchange<In> {
   /** How many of its tries have begun to go out, and are not answered. */
   owed = 0;
   bytes: Uint8Array;
-  readonly #host: ExchangeHost;
+  readonly #host: ExchangeHost<In>;
   readonly #terms: Terms<In>;
   readonly #forget: () => void;
   #tries = 0;
@@ -51,7 +52,7 @@ export class Exchange<In> {
   #alarm?: Alarm;
   #timing = false;
 
-  constructor(host: ExchangeHost, bytes: Uint8Array, terms: Terms<In>) {
+  constructor(host: ExchangeHost<In>, bytes: Uint8Array, terms: Terms<In>) {
     this.#host = host;
     this.bytes = bytes;
     this.#terms = terms;
@@ -61,6 +62,10 @@ export class Exchange<In> {
   /** The timer of its turn, if it has had one. */
   get alarm(): Alarm | undefined {
     return this.#alarm;
+  }
+
+  get timeout(): number {
+    return this.#terms.timeout;
   }
 
   begin(alarm: Alarm): void {
@@ -95,7 +100,8 @@ export class Exchange<In> {
     } catch (error) {
       return void this.drop(error);
     }
-    if (!picked) return;
+    // The callbacks may have ended it, and its alarm may be another's by now.
+    if (!picked || this.over) return;
     if (last) this.owed--;
     if (this.settled) {
       if (last) this.#outwait(true);
@@ -149,7 +155,7 @@ export class Exchange<In> {
     } else if (!this.#timing || timeout === Infinity) {
       this.#wait(patience);
     }
-    this.#host.changed();
+    this.#host.settled(this);
   }
 
   #wait(ms: number): void {

@@ -1,5 +1,5 @@
-import { Alarm } from "../core/_timers.ts";
 import { Queue } from "../../_internal/queue.ts";
+import { Alarm } from "../core/_timers.ts";
 import type { Data } from "../core/data.ts";
 import type { Exchange } from "./_exchange.ts";
 
@@ -18,11 +18,14 @@ export class Turns<In> {
   readonly #concurrency: number;
   readonly #queued = new Queue<Exchange<In>>();
   /** Those that have a turn, oldest first. */
-  #flying: Exchange<In>[] = [];
+  readonly #flying = new Set<Exchange<In>>();
+  readonly #unsettled = new Set<Exchange<In>>();
   /** The timers of the turns that are free. */
   readonly #alarms: Alarm[] = [];
   #readying?: AbortController;
   #advancing = false;
+  /** Whether any request waits for a turn. */
+  #crowded = false;
   /** Whether any caller waits. */
   waiting = false;
 
@@ -33,18 +36,30 @@ export class Turns<In> {
 
   /** Those that have written something, to which a reply may come. */
   get inFlight(): Exchange<In>[] {
-    return this.#flying.filter(({ owed }) => owed > 0);
+    return [...this.#flying].filter(({ owed }) => owed > 0);
   }
 
   get all(): Exchange<In>[] {
-    const queued = this.#queued;
-    const rest = Array.from({ length: queued.size }, (_, i) => queued.at(i)!);
-    return [...this.#flying, ...rest];
+    return [...this.#flying, ...this.#queued.all];
+  }
+
+  /** The timeout of the oldest request in flight, if there is one. */
+  get timeout(): number | undefined {
+    return this.#flying.values().next().value?.timeout;
   }
 
   add(exchange: Exchange<In>): void {
+    this.#unsettled.add(exchange);
     this.#queued.push(exchange);
-    this.advance();
+    this.#advance();
+  }
+
+  /** Takes note that a request has settled, or has given up its turn. */
+  settled(exchange: Exchange<In>): void {
+    this.#unsettled.delete(exchange);
+    if (!exchange.over) exchange.keepAlive(this.#crowded);
+    else if (this.#flying.delete(exchange)) this.#alarms.push(exchange.alarm!);
+    this.#advance();
   }
 
   /** Gives a message to the oldest request that wants it, and says if one did. */
@@ -62,36 +77,37 @@ export class Turns<In> {
     this.#advancing = true;
     for (const exchange of exchanges) if (!exchange.over) end(exchange);
     this.#advancing = advancing;
-    this.advance();
+    this.#advance();
     for (const alarm of this.#alarms.splice(0)) alarm[Symbol.dispose]();
   }
 
   /** Gives out the turns that are free. */
-  advance(ready = false): void {
+  #advance(ready = false): void {
     if (this.#advancing) return;
     this.#advancing = true;
     try {
       while (this.#review()) {
-        if (!ready && !this.#host.ready()) return this.#getReady();
+        if (!ready && !this.#host.ready()) {
+          this.#getReady();
+          break;
+        }
         const next = this.#queued.shift()!;
-        this.#flying = [...this.#flying, next];
+        this.#flying.add(next);
         next.begin(this.#alarms.pop() ?? new Alarm());
       }
     } finally {
       this.#advancing = false;
     }
+    if (this.#crowded === this.#queued.size > 0) return;
+    this.#crowded = !this.#crowded;
+    for (const exchange of this.#flying) exchange.keepAlive(this.#crowded);
   }
 
   /** Forgets those that are over, and says whether the next can go. */
   #review(): boolean {
     const queued = this.#queued;
     while (queued.first?.over) queued.shift();
-    this.#flying = this.#flying.filter(({ over, alarm }) => {
-      if (over) this.#alarms.push(alarm!);
-      return !over;
-    });
-    for (const exchange of this.#flying) exchange.keepAlive(queued.size > 0);
-    const waiting = queued.size > 0 || this.#flying.some((one) => !one.settled);
+    const waiting = this.#unsettled.size > 0;
     if (waiting !== this.waiting) {
       this.waiting = waiting;
       this.#host.waitingChanged();
@@ -103,7 +119,7 @@ export class Turns<In> {
       this.#readying = undefined;
     }
     return queued.size > 0 && !this.#readying &&
-      this.#flying.length < this.#concurrency;
+      this.#flying.size < this.#concurrency;
   }
 
   #getReady(): void {
@@ -111,7 +127,7 @@ export class Turns<In> {
     this.#host.getReady(signal).then(() => {
       if (signal.aborted) return;
       this.#readying = undefined;
-      this.advance(true);
+      this.#advance(true);
     }, (error) => {
       if (!signal.aborted) this.end(this.all, (one) => one.drop(error));
     });

@@ -13,7 +13,7 @@ import type { Data } from "../core/data.ts";
 import { Endpoint } from "../core/endpoint.ts";
 import type { CloseOptions, WriteOptions } from "../core/endpoint_options.ts";
 import { FramedEndpoint } from "../framing/framed_endpoint.ts";
-import type { Framing } from "../framing/framing.ts";
+import { Framing } from "../framing/framing.ts";
 import { layout } from "../framing/layout.ts";
 import { Dispatch } from "./_dispatch.ts";
 import { Exchange, type ExchangeHost } from "./_exchange.ts";
@@ -66,13 +66,13 @@ export class Channel<In, Out = In>
   readonly #codec: Codec<In, Out>;
   readonly #timeout: number;
   readonly #dispatch: Dispatch<In>;
-  readonly #host: ExchangeHost;
+  readonly #host: ExchangeHost<In>;
 
   /**
    * Makes a channel, whose first use opens the endpoint.
    *
    * @throws {TypeError} If a byte stream has no framing and the codec is not a
-   * layout that has an end.
+   * layout that has an end, or an option's name is in the wrong case.
    * @throws {RangeError} If an option is out of range.
    */
   constructor(
@@ -92,7 +92,12 @@ export class Channel<In, Out = In>
     }
     checkFunction("make a channel of a codec without decode()", codec?.decode);
     checkFunction("make a channel of a codec without encode()", codec.encode);
-    if (endpoint.kind === "stream") framing ??= framingOf(codec, timeout);
+    if (endpoint.kind === "stream") {
+      framing ??= framingOf(
+        codec,
+        () => Math.min(timeout, this.#dispatch?.turns.timeout ?? timeout),
+      );
+    }
     this.endpoint = framing ? new FramedEndpoint(endpoint, framing) : endpoint;
     this.#codec = codec;
     this.#dispatch = new Dispatch(this.endpoint, codec, concurrency);
@@ -100,9 +105,9 @@ export class Channel<In, Out = In>
     this.onError = this.endpoint.onError;
     this.#host = {
       write: (bytes, options) => write(this.endpoint, bytes, options),
-      changed: () => this.#dispatch.advance(),
+      settled: (exchange) => this.#dispatch.turns.settled(exchange),
       toString: () => this.toString(),
-    } as ExchangeHost;
+    };
   }
 
   /**
@@ -207,7 +212,7 @@ export class Channel<In, Out = In>
       this.#dispatch.admitRequest();
       const terms = { match, until, to, signal, timeout, retries };
       const exchange = new Exchange(this.#host, bytes, terms);
-      this.#dispatch.request(exchange);
+      this.#dispatch.turns.add(exchange);
       // A codec may hand out the caller's own bytes, or use its buffer again.
       if (exchange.owed === 0 || retries > 0) {
         exchange.bytes = new Uint8Array(bytes);
@@ -220,17 +225,22 @@ export class Channel<In, Out = In>
 }
 
 /** The silence is short of the timeout, so that a false sync costs no reply. */
-function framingOf(codec: object, timeout: number): Framing {
+function framingOf(codec: object, timeout: () => number): Framing {
   const envelope = envelopeOf(codec);
   if (!envelope) {
     throw new TypeError(
       `Cannot find messages in a byte stream without a "framing" (such as framing.lines())`,
     );
   }
-  const half = (timeout === Infinity ? TIMEOUT_MS : timeout) / 2;
+  const plain = layout(codec as Parameters<typeof layout>[0]);
   // Without a way to find the next frame, giving one up would spoil the rest.
-  return layout(codec as Parameters<typeof layout>[0], {
-    timeout: canHunt(envelope) ? Math.max(half, MIN_SILENCE_MS) : Infinity,
+  if (!canHunt(envelope)) return plain;
+  return new Framing({
+    ...plain.codec,
+    get timeout(): number {
+      const ms = timeout();
+      return Math.max((ms === Infinity ? TIMEOUT_MS : ms) / 2, MIN_SILENCE_MS);
+    },
   });
 }
 

@@ -20,7 +20,8 @@ export interface ChannelOptions {
   /**
    * How messages are cut from the input. A byte stream needs one unless the
    * codec is a layout. Then the default is `framing.layout(codec)`, which gives
-   * up an incomplete frame after a silence of half the `timeout`.
+   * up an incomplete frame after a silence of half the `timeout`, or half that of
+   * a waiting request if it is shorter.
    */
   framing?: Framing;
 }

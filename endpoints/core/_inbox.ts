@@ -10,7 +10,8 @@ import { Pacer, Watchdog } from "./_timers.ts";
 import { Data, place, positionOf } from "./data.ts";
 
 /** The endpoint, as its inbox sees it. Its string form is its address. */
-export interface InboxHost extends Inlet, Omit<IntakeHost, "hold" | "pump"> {
+export interface InboxHost
+  extends Inlet, Omit<IntakeHost, "hold" | "held" | "pump"> {
   readonly highWaterMark: number;
   readonly idleTimeout: number;
   /** Gives what has just been received its position. */
@@ -171,6 +172,7 @@ export class Inbox {
     this.intake = new Intake(host, {
       ...host,
       pump: () => this.pump(),
+      held: () => this.#held.all.reduce((sum, data) => sum + weigh(data), 0),
       hold: (data) => {
         host.locate(data);
         this.#held.push(data);

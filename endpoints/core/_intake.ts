@@ -23,6 +23,8 @@ export interface Inlet {
 /** The inbox, as its intake sees it. Only a live connection ends or fails. */
 export interface IntakeHost {
   hold(data: Data): void;
+  /** The bytes that it holds for nobody. */
+  held(): number;
   pump(): void;
   ended(): void;
   failed(error: unknown): void;
@@ -96,7 +98,7 @@ export class Intake implements Disposable {
   async sweep(ms: number): Promise<void> {
     const deadline = performance.now() + ms;
     this.#sweeps++;
-    this.#sweepEnd = this.size + MAX_AHEAD;
+    this.#sweepEnd = this.size + MAX_AHEAD - this.#host.held();
     this.#host.pump();
     let before;
     do {
@@ -104,7 +106,7 @@ export class Intake implements Disposable {
       await tick();
     } while (this.size > before && this.#live && performance.now() < deadline);
     this.#sweeps--;
-    this.#behind = false;
+    this.#behind = this.size >= this.#sweepEnd && !this.receiving;
     this.#pausedAt = undefined;
     this.#host.pump();
   }

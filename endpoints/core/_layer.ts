@@ -67,7 +67,7 @@ export interface Bedrock {
   shedInput(): void;
   /** The position that its next input will have; see `positionOf`. */
   position(): number;
-  /** Whether the kernel may hold input that came while nobody was reading. */
+  /** Whether input, or its end, may have come that readers have not seen. */
   behind(): boolean;
   /** Waits out a gap, then takes that in, so that `position()` is past it. */
   catchUp(signal: AbortSignal): Promise<void>;

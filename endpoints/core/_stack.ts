@@ -57,7 +57,7 @@ export class Stack implements Layer {
     const sweep = async (): Promise<void> =>
       await inbox.intake?.sweep(SWEEP_MS);
     this.bedrock = {
-      behind: () => inbox.intake?.behind ?? true,
+      behind: () => inbox.ended || (inbox.intake?.behind ?? true),
       catchUp: (signal) => host.opened(signal).then(sweep),
       canEnd: transport.canEnd,
       vacant: host.vacant,

@@ -2,6 +2,7 @@
 import {
   afterLastLook,
   afterTurn,
+  clearTimer,
   clockIsReal,
   refTimer,
 } from "../../_internal/timers.ts";
@@ -63,19 +64,25 @@ export class Alarm implements Disposable {
   #timer?: ReturnType<typeof setTimeout>;
   /** When the timer fires, or Infinity if it cannot be used again. */
   #timerDue = Infinity;
+  /** Whether it was set by the real clock, and not by a test's. */
+  #real = true;
 
   /** Replaces what was set. Until it is due, it keeps the process alive. */
   set(ms: number, callback: () => void): void {
     if (ms === Infinity) return this.clear();
+    if (this.#real !== clockIsReal()) {
+      this[Symbol.dispose]();
+      this.#real = !this.#real;
+    }
     this.#callback = callback;
-    this.#due = performance.now() + ms;
-    if (this.#timerDue <= this.#due && clockIsReal()) this.keepAlive(true);
+    this.#due = this.#now() + ms;
+    if (this.#timerDue <= this.#due) this.keepAlive(true);
     else this.#arm(ms);
   }
 
   /** The milliseconds until it is due. */
   get left(): number {
-    return this.#due - performance.now();
+    return this.#due - this.#now();
   }
 
   keepAlive(wanted: boolean): void {
@@ -89,19 +96,23 @@ export class Alarm implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    if (this.#timer !== undefined) clearTimeout(this.#timer);
+    if (this.#timer !== undefined) clearTimer(this.#timer, this.#real);
     this.#timer = this.#callback = undefined;
     this.#timerDue = Infinity;
   }
 
+  #now(): number {
+    return this.#real ? performance.now() : Date.now();
+  }
+
   #arm(ms: number): void {
-    if (this.#timer !== undefined) clearTimeout(this.#timer);
+    if (this.#timer !== undefined) clearTimer(this.#timer, this.#real);
     const due = this.#due;
-    this.#timerDue = clockIsReal() ? due : Infinity;
+    this.#timerDue = this.#real ? due : Infinity;
     const timer = this.#timer = setTimeout(() => {
       this.#timerDue = Infinity;
       if (!this.#callback) return this[Symbol.dispose]();
-      if (this.#due !== due) return this.#arm(this.left);
+      if (this.#due !== due) return this.set(this.left, this.#callback);
       afterLastLook(() => {
         const callback = this.#callback;
         if (this.#timer !== timer) return;
@@ -134,9 +145,9 @@ export class Watchdog implements Disposable {
     this.#set(running);
   }
 
-  /** Gives it all its time again. */
-  feed(running = this.#running): void {
-    this.#left = this.#ms;
+  /** Gives it all its time again, or for this once `ms`. */
+  feed(running = this.#running, ms = this.#ms): void {
+    this.#left = ms;
     this.#set(running);
   }
 

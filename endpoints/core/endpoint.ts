@@ -1,4 +1,5 @@
 import { checkTimeout } from "../../_internal/checks.ts";
+import { stayAwake } from "../../_internal/timers.ts";
 import type { Signal, SignalSource } from "../../signals/mod.ts";
 import { emitGuarded, explain, failure } from "./_failure.ts";
 import { weigh } from "./_inbox.ts";
@@ -89,7 +90,7 @@ export abstract class Endpoint implements AsyncDisposable, AsyncIterable<Data> {
     const link = this.#link = new Link({
       isStream: () => this.kind === "stream",
       open: (signal) => this.openTransport(signal),
-      close: (force) => this.closeTransport({ force }),
+      close: (force) => stayAwake(this.closeTransport({ force })),
       receive: () => this.receive(),
       keepAlive: (wanted) => this.refTransport?.(wanted),
       canEnd: () => this.endTransport !== undefined,

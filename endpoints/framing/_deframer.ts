@@ -51,7 +51,10 @@ export class Deframer {
     if (bytes.length === 0) return;
     this.#running = this.#parser ??= this.#codec.parser(this.#sink);
     this.#running.push(bytes);
-    this.#silence?.feed(this.#timed);
+    this.#silence?.feed(
+      this.#timed,
+      this.pending ? this.#codec.idleGap ?? this.#codec.timeout : undefined,
+    );
   }
 
   /** Ends the input so far. The next push starts afresh. */

@@ -26,7 +26,8 @@ export interface FramingCodec {
   readonly idleGap?: number;
   /**
    * The silence after which an unfinished frame is given up, by the parser's
-   * `end()`. It runs only while input is awaited, and delays no write.
+   * `end()`. It runs only while input is awaited, and delays no write. It is
+   * read again after each push, so a getter may vary it.
    */
   readonly timeout?: number;
 }

@@ -1,0 +1,120 @@
+import { assert, assertEquals, assertRejects } from "@std/assert";
+import {
+  Channel,
+  checksums,
+  Endpoint,
+  field,
+  FramedEndpoint,
+  framing,
+  layout,
+  TcpEndpoint,
+  TcpServer,
+  textCodec,
+} from "@patchbay/core";
+import { bytesOf, LOOPBACK, tcpPair } from "../_support.ts";
+import { modem } from "./_rig.ts";
+
+const Packet = layout({
+  sync: field.constant(8, 0xaa),
+  length: field.uint(8),
+  text: field.text("length"),
+  check: field.checksum(checksums.xor8),
+});
+
+Deno.test("a false sync costs no reply to a request with a short timeout", async () => {
+  await using pair = await tcpPair();
+  const channel = new Channel(pair.client, Packet, { timeout: 60_000 });
+  const reply = channel.request({ text: "?" }, { timeout: 1000 });
+  await pair.peer.read();
+  await pair.peer.write(
+    Uint8Array.of(0xaa, 200, ...Packet.encode({ text: "ok" })),
+  );
+  assertEquals((await reply).text, "ok");
+  await channel.close({ force: true });
+});
+
+for (const layer of ["inner", "outer"]) {
+  Deno.test(`a request is not written after the end of input, with reconnect on the ${layer} layer`, async () => {
+    await using server = new TcpServer({ local: LOOPBACK });
+    await server.open();
+    const on = (name: string) => ({
+      reconnect: name === layer && { minDelay: 1 },
+    });
+    const tcp = new TcpEndpoint({
+      remote: server.localAddress!,
+      ...on("inner"),
+    });
+    const lines = new FramedEndpoint(tcp, framing.lines(), on("outer"));
+    await using channel = new Channel(lines, textCodec(), { timeout: 60_000 });
+    const replies = Promise.all([channel.request("a"), channel.request("b")]);
+    for (let i = 0; i < 2; i++) {
+      await using peer = await server.accept();
+      // With no ending, it is the end of input that completes the reply.
+      await peer.write((await peer.readUntil("\n")).text().trim());
+    }
+    assertEquals(await replies, ["a", "b"]);
+  });
+}
+
+Deno.test("idleGap keeps stale input out of a reply on a busy thread", async () => {
+  await using pair = await tcpPair();
+  const channel = new Channel(pair.client, textCodec(), {
+    framing: framing.idleGap(20),
+    timeout: 5000,
+  });
+  await pair.peer.write("stale");
+  // This makes the end of the stale frame and the request's turn both overdue.
+  pair.client.onData.connect(() => {
+    setTimeout(() => {
+      for (const end = Date.now() + 80; Date.now() < end;);
+    }, 15);
+  }, { once: true });
+  pair.peer.onData.connect(() => pair.peer.write("fresh"));
+  await pair.peer.start();
+  assertEquals(await channel.request("?"), "fresh");
+  await channel.close({ force: true });
+});
+
+Deno.test("requests on a stopped endpoint take in 16 MiB in all", async () => {
+  class Flood extends Endpoint {
+    readonly kind = "message";
+    given = 0;
+    /** How many more MiB it has ready. */
+    ready = 0;
+    wake = () => {};
+    protected openTransport() {}
+    protected closeTransport() {}
+    protected send() {}
+    protected async receive() {
+      if (this.ready === 0) await new Promise<void>((go) => this.wake = go);
+      this.ready--;
+      this.given++;
+      return block;
+    }
+  }
+  const block = new Uint8Array(2 ** 20);
+  const flood = new Flood();
+  await using channel = new Channel(flood, textCodec(), { timeout: 5 });
+  flood.stopRead();
+  for (let i = 0; i < 8; i++) {
+    flood.ready += 6;
+    flood.wake();
+    await assertRejects(() => channel.request("?"), DOMException);
+  }
+  assert(flood.given <= 17, `${flood.given} MiB`);
+});
+
+Deno.test("a request that its own match aborts leaves the message to the next", async () => {
+  await using rig = await modem({ concurrency: 2 });
+  const abort = new AbortController();
+  const first = rig.channel.request("a", {
+    signal: abort.signal,
+    match: () => (abort.abort(), true),
+  });
+  const failed = assertRejects(() => first, DOMException);
+  const second = rig.channel.request("b", { timeout: 5000 });
+  assertEquals([await rig.hear(), await rig.hear()], ["a", "b"]);
+  await rig.peer.write(bytesOf("reply\n"));
+  assertEquals(await second, "reply");
+  await failed;
+});
