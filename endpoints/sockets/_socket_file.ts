@@ -19,7 +19,10 @@ export function listenOnFile(path: string): Deno.Listener {
       });
     },
     async close(): Promise<void> {
-      if ((identify(path) ?? ours) === ours) return close.call(listener);
+      if ((identify(path) ?? ours) === ours) {
+        remove(path);
+        return close.call(listener);
+      }
       const aside = `${path}.${crypto.randomUUID().slice(0, 8)}`;
       if (!move(path, aside)) {
         // Nobody can reach it any more, so left open it costs one descriptor.
@@ -41,6 +44,15 @@ function identify(path: string): string | undefined {
     return `${dev} ${ino}`;
   } catch {
     return undefined;
+  }
+}
+
+/** Older releases of Deno leave the file behind. */
+function remove(path: string): void {
+  try {
+    Deno.removeSync(path);
+  } catch {
+    // It is gone already, or was never a file.
   }
 }
 

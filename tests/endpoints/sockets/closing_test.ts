@@ -14,6 +14,7 @@ import {
   readBytes,
   readText,
   tcpPair,
+  turns,
 } from "../_support.ts";
 import { connected, delay, KINDS, NO_FFI } from "./_support.ts";
 
@@ -26,6 +27,7 @@ async function each(kinds: string[], body: (kind: string) => Promise<unknown>) {
       throw new Error(`On ${kind}: ${cause}`, { cause });
     })
   ));
+  await turns();
 }
 
 /** Reads `rate` bytes a millisecond, and sends a byte each `gap` ms. Counts them. */
