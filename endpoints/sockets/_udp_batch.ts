@@ -1,12 +1,13 @@
 /** The two savings of `batch`: fewer allocations, and fewer system calls. */
-import { Data } from "../core/data.ts";
+import { afterTurn } from "../../_internal/timers.ts";
+import { Data, type DataOptions } from "../core/data.ts";
 import type { SocketCalls } from "../os/_os.ts";
 
 const BLOCK_SIZE = 16 * 1024;
 
 /** A pause is worth its own cost only if it gathers this many datagrams. */
 const WORTH_A_PAUSE = 8;
-const MAX_PAUSE_MS = 0.5;
+const MAX_PAUSE_MS = 1;
 /** A thread may wake late, so a pause plans to fill only this much of the buffer. */
 const FILL = 1 / 4;
 /** About what the kernel charges a socket's buffer for a datagram, beyond its size. */
@@ -38,6 +39,7 @@ export class Blocks {
 export class UdpBatcher {
   readonly #batches: InstanceType<SocketCalls["DatagramBatches"]>;
   readonly #bufferSize: number;
+  readonly #options: DataOptions = { from: undefined, time: 0 };
   /** What has come since the rate was last judged, and when that was. */
   #count = 0;
   #bytes = 0;
@@ -51,21 +53,27 @@ export class UdpBatcher {
     this.#bufferSize = calls.receiveBufferSize(fd);
   }
 
-  /** False means that nothing is there, and Deno's own receive should wait. */
-  async receive(take: (data: Data) => void): Promise<boolean> {
-    const pause = this.#resumeAt && this.#resumeAt - performance.now();
-    if (pause > 0) await this.#batches.pause(pause);
-    // The descriptor's number may be another's by now.
-    if (this.#closed) return false;
-    const options = { from: undefined as Data["from"], time: Date.now() };
-    const count = this.#batches.receive((bytes, from) => {
-      options.from = from;
-      this.#bytes += bytes.length + OVERHEAD;
-      take(new Data(bytes, options));
+  /** The next datagram, unless the kernel has none or a pause is due. */
+  next(): Data | undefined {
+    const batches = this.#batches;
+    if (batches.left === 0 && !this.#fetch()) return undefined;
+    const options = this.#options;
+    const bytes = batches.shift();
+    options.from = batches.from;
+    return new Data(bytes, options);
+  }
+
+  /**
+   * Waits, if that is why {@link next} gave nothing. The event loop has a turn,
+   * and then the thread sleeps, since each datagram would wake an idle loop.
+   */
+  pause(): Promise<unknown> | undefined {
+    if (!this.#resumeAt) return undefined;
+    return new Promise<void>(afterTurn).then(() => {
+      const ms = Math.min(this.#resumeAt - performance.now(), MAX_PAUSE_MS);
+      this.#resumeAt = 0;
+      if (ms > 0) this.#batches.sleep(ms);
     });
-    this.#count += count;
-    this.#resumeAt = count > 0 && count < this.#batches.size ? this.#plan() : 0;
-    return count > 0;
   }
 
   /** Notes a write, whose answer must not wait for a pause. */
@@ -75,6 +83,20 @@ export class UdpBatcher {
 
   close(): void {
     this.#closed = true;
+  }
+
+  #fetch(): boolean {
+    // After a close, the descriptor's number may be another's.
+    if (this.#closed) return false;
+    if (this.#resumeAt && this.#resumeAt > performance.now()) return false;
+    const batches = this.#batches;
+    const bytes = batches.receive();
+    const count = batches.left;
+    this.#options.time = Date.now();
+    this.#count += count;
+    this.#bytes += bytes + count * OVERHEAD;
+    this.#resumeAt = count > 0 && count < batches.size ? this.#plan() : 0;
+    return count > 0;
   }
 
   /** Judges the rate, once the queue is empty. Gives the end of a pause, or 0. */

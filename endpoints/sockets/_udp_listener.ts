@@ -43,7 +43,7 @@ export class UdpListener extends UdpEndpoint {
   }
 
   #meet(): Promise<Data> {
-    return this.#first ??= super.receive().then((data) => {
+    return this.#first ??= Promise.resolve(super.receive()).then((data) => {
       this.remote ??= data.from;
       return data;
     });

@@ -17,6 +17,7 @@ export class UdpPort {
   readonly #sockets: UdpSocket[];
   readonly #receiving = new Set<UdpSocket>();
   readonly #peers = new UdpPeers();
+  /** What one socket gave after the other had served the waiter. */
   readonly #ready = new Queue<Data>();
   #waiter?: PromiseWithResolvers<Data>;
   #keptAlive = true;
@@ -34,9 +35,10 @@ export class UdpPort {
     return { ...this.#sockets[0]!.address };
   }
 
-  receive(): Promise<Data> {
+  receive(): Data | Promise<Data> {
+    if (this.#listens) return this.#sockets[0]!.receive();
     const data = this.#ready.shift();
-    if (data) return Promise.resolve(data);
+    if (data) return data;
     const waiter = this.#waiter = Promise.withResolvers();
     for (const socket of this.#sockets) this.#listen(socket);
     return waiter.promise;
@@ -89,25 +91,21 @@ export class UdpPort {
     return new UdpSocket(ANY_IPV4, options);
   }
 
-  readonly #take = (data: Data): void => {
-    if (this.#listens || this.#peers.expects(data.from!.hostname)) {
-      this.#ready.push(data);
-    }
-  };
-
-  #listen(socket: UdpSocket): void {
+  /** Receives until a host that was written to answers, or nobody waits. */
+  async #listen(socket: UdpSocket): Promise<void> {
     if (this.#receiving.has(socket)) return;
     this.#receiving.add(socket);
-    socket.receive(this.#take).then(() => {
-      this.#receiving.delete(socket);
-      const waiter = this.#waiter;
-      if (!waiter) return;
-      if (this.#ready.size === 0) return this.#listen(socket);
-      this.#waiter = undefined;
-      waiter.resolve(this.#ready.shift()!);
-    }, (error) => {
-      this.#receiving.delete(socket);
+    try {
+      while (this.#waiter) {
+        const data = await socket.receive();
+        if (!this.#peers.expects(data.from!.hostname)) continue;
+        if (this.#waiter) this.#waiter.resolve(data);
+        else this.#ready.push(data);
+        this.#waiter = undefined;
+      }
+    } catch (error) {
       this.#waiter?.reject(error);
-    });
+    }
+    this.#receiving.delete(socket);
   }
 }

@@ -61,6 +61,10 @@ export class UdpSocket {
     if (fd === undefined) return;
     try {
       if (receiveBufferSize) calls!.setReceiveBufferSize(fd, receiveBufferSize);
+      // Pauses need room, so this doubles the buffer, as far as that is allowed.
+      else {attempt(() =>
+          calls!.setReceiveBufferSize(fd, calls!.receiveBufferSize(fd))
+        );}
       if (batch) this.#batcher = new UdpBatcher(calls!, fd);
     } catch (error) {
       socket.close();
@@ -68,21 +72,9 @@ export class UdpSocket {
     }
   }
 
-  /** Waits for input, and gives `take` each datagram, of which there may be none. */
-  async receive(take: (data: Data) => void): Promise<void> {
-    const batcher = this.#batcher;
-    if (batcher && await (this.#receiving = batcher.receive(take))) return;
-    const buffer = this.#buffer ??= new Uint8Array(MAX_DATAGRAM);
-    try {
-      const [bytes, addr] =
-        await (this.#receiving = this.#socket.receive(buffer));
-      // The buffer is reused, so that a kept datagram does not pin 64 KiB.
-      const kept = this.#blocks?.keep(bytes) ?? bytes.slice();
-      take(new Data(kept, { from: toAddress(addr) }));
-    } catch (error) {
-      // Windows tells here that nobody listened for an earlier datagram.
-      if (!(error instanceof Deno.errors.ConnectionReset)) throw error;
-    }
+  /** Gives the next datagram: at once, if it has come in a batch. */
+  receive(): Data | Promise<Data> {
+    return this.#batcher?.next() ?? this.#wait();
   }
 
   send(bytes: Uint8Array, hostname: string, port: number): Promise<unknown> {
@@ -112,6 +104,28 @@ export class UdpSocket {
     this.#socket.close();
     // The port is free only once the pending operations have rejected.
     await Promise.allSettled([this.#receiving, this.#sending]);
+  }
+
+  async #wait(): Promise<Data> {
+    const pause = this.#batcher?.pause();
+    if (pause) {
+      await (this.#receiving = pause);
+      const data = this.#batcher!.next();
+      if (data) return data;
+    }
+    const buffer = this.#buffer ??= new Uint8Array(MAX_DATAGRAM);
+    while (true) {
+      try {
+        const [bytes, addr] =
+          await (this.#receiving = this.#socket.receive(buffer));
+        // The buffer is reused, so that a kept datagram does not pin 64 KiB.
+        const kept = this.#blocks?.keep(bytes) ?? bytes.slice();
+        return new Data(kept, { from: toAddress(addr) });
+      } catch (error) {
+        // Windows tells here that nobody listened for an earlier datagram.
+        if (!(error instanceof Deno.errors.ConnectionReset)) throw error;
+      }
+    }
   }
 }
 

@@ -189,9 +189,12 @@ export class UdpEndpoint extends Endpoint {
     await port.close();
   }
 
-  /** Receives one datagram. */
+  /** Receives one datagram. With `batch`, one that is ready comes bare, so `await` it. */
   protected receive(): Promise<Data> {
-    return this.#port!.receive();
+    const received = this.#port!.receive();
+    // A promise for each would double the cost of a batch's datagrams.
+    if (this.#settings.batch) return received as Promise<Data>;
+    return Promise.resolve(received);
   }
 
   /** Sends a write that was made while there was no `remote`. */

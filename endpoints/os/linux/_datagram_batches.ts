@@ -6,7 +6,7 @@ const calls = importFromLibc({
     parameters: ["i32", "buffer", "u32", "i32", "pointer"],
     result: "i32",
   },
-  usleep: { parameters: ["u32"], result: "i32", nonblocking: true },
+  usleep: { parameters: ["u32"], result: "i32" },
 });
 
 const MSG_DONTWAIT = 0x40;
@@ -54,53 +54,68 @@ let landing: Landing | undefined;
 export class DatagramBatches {
   /** The most that one call takes. */
   readonly size = SLOTS;
+  /** How many of the latest call's have not been taken. */
+  left = 0;
+  /** The sender of the one that was taken last. */
+  from?: SocketName;
   readonly #fd: number;
+  readonly #sizes = new Int32Array(SLOTS);
+  readonly #senders: SocketName[] = [];
   /** The latest sender, which is parsed only when it changes. */
   readonly #name = new Int32Array(NAME_WORDS);
-  #from?: SocketName;
+  #sender?: SocketName;
+  #block = new ArrayBuffer(0);
+  #index = 0;
+  #offset = 0;
 
   constructor(fd: number) {
     this.#fd = fd;
   }
 
-  /** Gives the count. The datagrams of one call share one block of memory. */
-  receive(take: (bytes: Uint8Array, from: SocketName) => void): number {
+  /** Fetches what waits into one new block of memory, and gives its size. */
+  receive(): number {
     const { slots, headers } = landing ??= new Landing();
-    const count = checkReady(
+    this.#index = this.#offset = 0;
+    this.left = checkReady(
       calls().recvmmsg(this.#fd, headers, SLOTS, MSG_DONTWAIT, null),
-    );
-    if (!count) return 0;
+    ) ?? 0;
+    if (this.left === 0) return 0;
     let end = 0;
-    for (let i = 0; i < count; i++) {
-      const size = headers[i * HEADER_WORDS + MSG_LEN]!;
+    for (let i = 0; i < this.left; i++) {
+      const size = this.#sizes[i] = headers[i * HEADER_WORDS + MSG_LEN]!;
       slots.copyWithin(end, i * SLOT_SIZE, i * SLOT_SIZE + size);
       end += size;
+      this.#senders[i] = this.#senderOf(i);
     }
-    const block = slots.slice(0, end).buffer;
-    for (let i = 0, start = 0; i < count; i++) {
-      const size = headers[i * HEADER_WORDS + MSG_LEN]!;
-      take(new Uint8Array(block, start, size), this.#sender(i));
-      start += size;
-    }
-    return count;
+    this.#block = slots.slice(0, end).buffer;
+    return end;
   }
 
-  /** Waits on another thread, for less time than a timer can. */
-  pause(ms: number): Promise<unknown> {
-    return calls().usleep(Math.ceil(ms * 1000));
+  shift(): Uint8Array {
+    const size = this.#sizes[this.#index]!;
+    const bytes = new Uint8Array(this.#block, this.#offset, size);
+    this.from = this.#senders[this.#index++];
+    this.#offset += size;
+    this.left--;
+    return bytes;
   }
 
-  #sender(slot: number): SocketName {
+  /** Blocks this thread. */
+  sleep(ms: number): void {
+    calls().usleep(Math.ceil(ms * 1000));
+  }
+
+  #senderOf(slot: number): SocketName {
     const { names, nameView, headers } = landing!;
     const length = slot * HEADER_WORDS + MSG_NAMELEN;
     let changed = false;
-    for (let i = 0, words = headers[length]! / 4; i < words; i++) {
+    for (let i = 0, words = headers[length]! >> 2; i < words; i++) {
       const word = names[slot * NAME_WORDS + i]!;
       changed ||= word !== this.#name[i];
       this.#name[i] = word;
     }
     headers[length] = NAME_SIZE;
-    if (changed) this.#from = parseName(nameView, slot * NAME_SIZE);
-    return this.#from!;
+    if (changed) this.#sender = parseName(nameView, slot * NAME_SIZE);
+    return this.#sender!;
   }
 }

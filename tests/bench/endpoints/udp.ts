@@ -123,7 +123,7 @@ export async function compareBatches(): Promise<void> {
   }, { unit: "datagrams/s", rounds: 7, targets: { "node:dgram on Node": 5 } });
 }
 
-const FLOOD = 150_000;
+const FLOOD = 100_000;
 
 /** Starts the sender, and resolves when it is done. */
 type Flood = (port: number) => Promise<unknown>;
