@@ -8,11 +8,22 @@ import {
 import config from "../../deno.json" with { type: "json" };
 import { gnssChannel } from "../../examples/gnss/frame.ts";
 import { Relay } from "../../examples/web/relay.ts";
-import { example, lacks, Program, ROOT, tempDir, until } from "../_support.ts";
+import {
+  example,
+  lacks,
+  Program,
+  ROOT,
+  tempDir,
+  until,
+  WINE,
+} from "../_support.ts";
 import { ascii, join, nmea, ubx } from "./_gnss_frames.ts";
 import { openTab } from "./_tab.ts";
 
 const hostname = "127.0.0.1";
+
+/** Bundling first downloads esbuild, and Wine runs without a network. */
+const BUNDLES = { ignore: WINE };
 
 const portOf = async (server: Program) =>
   Number((await server.printed(/Open http:\/\/127\.0\.0\.1:(\d+)\/\n/))[1]);

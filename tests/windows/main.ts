@@ -12,7 +12,8 @@ const IMPORT_MAP = join(ROOT, "tests", "offline", "import_map.json");
 
 const COMMANDS = [
   ["task", "demo"],
-  ["task", "test", "--no-check", "--parallel"],
+  // Types and packaging are the same everywhere, and slow to check under Wine.
+  ["task", "test", "--no-check", "--parallel", "--ignore=tests/package"],
 ];
 
 async function checkHeaders(): Promise<boolean> {
