@@ -1,5 +1,4 @@
 import { abortable, ignore, onAbort } from "../../_internal/abort.ts";
-import { toBytes } from "../../_internal/bytes.ts";
 import {
   checkDelay,
   checkInteger,
@@ -23,16 +22,15 @@ import {
   type Notice,
   type Outflow,
   type Services,
-  STARTED,
   type Started,
-  type StartedOption,
   type Transport,
 } from "./_layer.ts";
 import { Opener } from "./_opener.ts";
-import { Outbox, type Send } from "./_outbox.ts";
+import { Outbox } from "./_outbox.ts";
 import { Stack } from "./_stack.ts";
 import { linger, type Patience, sendQueued } from "./_wind_down.ts";
-import { Data } from "./data.ts";
+import { Writer } from "./_writer.ts";
+import type { Data } from "./data.ts";
 import { EndpointError, type EndpointOperation } from "./endpoint_error.ts";
 import type {
   CloseOptions,
@@ -71,26 +69,23 @@ export class Link implements Services {
   readonly inbox: Inbox;
   readonly outbox: Outbox;
   readonly stack: Stack;
+  readonly writer: Writer;
   readonly highWaterMark: number;
   flushInput?: () => void | Promise<void>;
   discarded?: () => void;
   outflow?: Outflow;
   vacant?: () => boolean;
-  starting?: Started;
   readonly #transport: Transport;
   readonly #opener: Opener;
   readonly #backoff?: Backoff;
   readonly #allowHalfOpen: boolean;
   #connected = false;
-  #writeEnded = false;
   #endTold = false;
   #closing?: Closing;
   /** Counts the calls of `close()`, each of which cancels earlier opens. */
   #closes = 0;
   /** Why calls no longer open it: `close()`, the end of input or a loss. */
   #shut?: "closed" | "ended" | EndpointError;
-  /** The last error that failed many writes and was told once. */
-  #told?: Error;
   /** The failure of a write, while the input before it is being collected. */
   #broken?: EndpointError;
   /** Whether the present connection has taken any output. */
@@ -136,13 +131,20 @@ export class Link implements Services {
         this.stack.bedrock.sever(failure(transport, "read", "ETIMEDOUT", why));
       },
     });
+    this.outbox = new Outbox({
+      isStream: transport.isStream,
+      waitingChanged,
+      progressed: () => this.progressed(),
+      explain: (error) => explain(transport, "write", error),
+      failed: (error) => this.#writeBroke(error as EndpointError),
+    });
     this.stack = new Stack(transport, {
       inbox: this.inbox,
       reconnects: this.#backoff !== undefined,
       onError: this.onError,
       admitRead: this.admitRead,
       opened: (signal) => this.#awaitOpening(signal),
-      endWrite: (signal) => this.endWrite(signal),
+      endWrite: this.endWrite,
       dismissed: () => this.#shut === "closed",
       flushInput: () => this.flushInput,
       vacant: () => this.vacant?.() ?? false,
@@ -150,14 +152,13 @@ export class Link implements Services {
       hurry: () => this.#closing?.hurry.abort(),
       lose: (reason) => this.lose(reason),
       hear: (notice) => this.#hear(notice),
-      rejectWrites: (error) => this.#rejectWrites(error),
+      rejectWrites: (error) => this.writer.lose(error),
     });
-    this.outbox = new Outbox({
-      isStream: transport.isStream,
-      waitingChanged,
-      progressed: () => this.progressed(),
-      explain: (error) => explain(transport, "write", error),
-      failed: (error) => this.#writeBroke(error as EndpointError),
+    this.writer = new Writer(transport, this.outbox, this.stack, {
+      highWaterMark,
+      admit: () => this.admit("write"),
+      shut: () => this.#shut !== undefined,
+      warn: (error) => this.warn(error),
     });
   }
 
@@ -171,6 +172,17 @@ export class Link implements Services {
     return !this.outbox.empty;
   }
 
+  get starting(): Started | undefined {
+    return this.writer.starting;
+  }
+
+  readonly write: Writer["write"] = (...args) => this.writer.write(...args);
+  readonly inTurn: Writer["inTurn"] = (...args) => this.writer.inTurn(...args);
+  readonly endWrite: Writer["endWrite"] = (signal) =>
+    this.writer.endWrite(signal);
+  readonly dropWrites: Writer["dropWrites"] = (why) =>
+    this.writer.dropWrites(why);
+
   /** Lets a call go on, opening a new endpoint for it, or throws. */
   admit(operation: EndpointOperation): void {
     const shut = this.#shut;
@@ -178,7 +190,7 @@ export class Link implements Services {
       const reason = shut instanceof EndpointError ? shut : undefined;
       throw closedFailure(this.#transport, operation, reason);
     }
-    if (operation === "write" && this.#writeEnded) {
+    if (operation === "write" && this.writer.ended) {
       const why = "its writing half is closed";
       throw failure(this.#transport, "write", "EPIPE", why);
     }
@@ -188,15 +200,6 @@ export class Link implements Services {
   /** As `admit`, but after a loss a read collects what arrived before it. */
   readonly admitRead = (): void => {
     if (!this.#shut || this.#shut === "closed") this.admit("read");
-  };
-
-  /** Reports the failure of a non-blocking write, unless closing told of it. */
-  readonly #writeFailed = (error: Error): void => {
-    if (error === this.#told) return;
-    this.#told = error;
-    // A program that asked to reconnect expects to outlive lost writes.
-    if (this.stack.reconnects()) this.warn(error);
-    else report(this.onError, error);
   };
 
   async open(signal?: AbortSignal, closes = this.#closes): Promise<void> {
@@ -215,74 +218,6 @@ export class Link implements Services {
     this.inbox.started = true;
     await this.open();
     this.#closeIfSpent();
-  }
-
-  write(
-    data: Uint8Array | string | Data,
-    options: StartedOption | undefined,
-    send: Send,
-  ): Promise<number> {
-    try {
-      const { outbox, highWaterMark } = this;
-      const { block = true, signal, [STARTED]: started } = options ?? {};
-      if (started) send = this.#telling(started, send);
-      signal?.throwIfAborted();
-      const origin = data instanceof Data ? data : undefined;
-      let bytes = origin?.bytes ?? toBytes(data as Uint8Array | string);
-      this.admit("write");
-      const room = block ? Infinity : highWaterMark - outbox.bytes;
-      if (bytes.length > room) {
-        if (room <= 0 || !this.#transport.isStream()) return Promise.resolve(0);
-        bytes = bytes.subarray(0, room);
-      }
-      if (typeof data !== "string") bytes = new Uint8Array(bytes);
-      if (block) return outbox.push(new Data(bytes, origin), send, signal);
-      outbox.push(new Data(bytes, origin), send).catch(this.#writeFailed);
-      return Promise.resolve(bytes.length);
-    } catch (error) {
-      return Promise.reject(error);
-    }
-  }
-
-  #telling(started: Started, send: Send): Send {
-    return (data) => {
-      const { lowest, bedrock } = this.stack;
-      started(lowest ? bedrock.position() : Infinity);
-      this.starting = started;
-      try {
-        return send(data);
-      } finally {
-        this.starting = undefined;
-      }
-    };
-  }
-
-  async inTurn(
-    action: (signal: AbortSignal) => void | Promise<void>,
-    signal?: AbortSignal,
-  ): Promise<{ error?: unknown }> {
-    signal?.throwIfAborted();
-    this.admit("write");
-    const over = new AbortController();
-    const outcome: { error?: unknown } = {};
-    const run = (): Promise<void> =>
-      Promise.try(action, over.signal).catch((error) => {
-        outcome.error = error;
-      });
-    await this.outbox.push(undefined, run, signal).finally(() => over.abort());
-    return outcome;
-  }
-
-  async endWrite(signal?: AbortSignal): Promise<void> {
-    if (!this.stack.bedrock.canEnd() || this.#writeEnded || this.#shut) {
-      return await this.outbox.flush(signal);
-    }
-    signal?.throwIfAborted();
-    this.admit("write");
-    this.#writeEnded = true;
-    // The half-close stays queued after an abort, as writes are refused now.
-    const ended = this.outbox.push(undefined, () => this.#transport.end());
-    await abortable(ended, signal);
   }
 
   /** Closes it. `again` leaves it started, with its consumers attached. */
@@ -320,11 +255,6 @@ export class Link implements Services {
       }
       throw error;
     }
-  }
-
-  dropWrites(reason: Error): void {
-    this.#told = reason;
-    this.outbox.dropData(reason);
   }
 
   /** Gives up a lost or ended connection, and opens another or closes. */
@@ -393,7 +323,7 @@ export class Link implements Services {
   }
 
   #beginOpening(again: boolean): void {
-    this.#writeEnded = false;
+    this.writer.ended = false;
     this.#shut = undefined;
     this.inbox.expect();
     this.#opener.begin(again);
@@ -438,7 +368,7 @@ export class Link implements Services {
     this.#backoff!.lost(why, this.inbox.intake?.size! > 0, this.#sent);
     if (this.vacant) this.#backoff!.excuse();
     this.#disconnect();
-    this.#rejectWrites(
+    this.writer.lose(
       reason ?? explain(this.#transport, "write", { code: "EPIPE" }),
       reason,
     );
@@ -452,14 +382,6 @@ export class Link implements Services {
       this.stack.announce({ kind: "reconnecting", reason: why });
     });
     this.#beginOpening(true);
-  }
-
-  /** Rejects the writes meant for a connection that is gone, at every layer. */
-  #rejectWrites(error: Error, told?: Error): void {
-    this.#told = told;
-    this.#writeEnded = false;
-    this.outbox.reject(error);
-    this.stack.onWritesLost.emit(error);
   }
 
   #inputEnded(): void {
@@ -512,8 +434,7 @@ export class Link implements Services {
     if (gone !== undefined) this.inbox.pump();
     if (gone === null && !this.inbox.ended) this.#emit(this.onEnd);
     this.#closing = undefined;
-    this.#told = reason ?? closedFailure(this.#transport, "write");
-    this.outbox.reject(this.#told, !gone);
+    this.writer.close(reason ?? closedFailure(this.#transport, "write"), !gone);
     this.inbox.started &&= closing.again;
     if (gone !== undefined) this.inbox.conclude(gone);
     if (wasConnected) this.#emit(this.onClosed, reason);
@@ -528,7 +449,7 @@ export class Link implements Services {
     }
     if (this.#connected && !patience.hurried.aborted && isSocket(transport)) {
       const halfClose = async (): Promise<void> => {
-        if (!this.#writeEnded) await transport.end();
+        if (!this.writer.ended) await transport.end();
       };
       await linger(transport, halfClose, this.inbox, patience);
     }

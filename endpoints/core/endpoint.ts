@@ -156,7 +156,7 @@ export abstract class Endpoint implements AsyncDisposable, AsyncIterable<Data> {
           throw error;
         });
       },
-      close: () => this.#link.endWrite().finally(spent),
+      close: () => this.#link.writer.endWrite().finally(spent),
       abort: spent,
     });
   }
@@ -281,7 +281,7 @@ export abstract class Endpoint implements AsyncDisposable, AsyncIterable<Data> {
     data: Uint8Array | string | Data,
     options?: WriteOptions,
   ): Promise<number> {
-    return this.#link.write(data, options, this.#send);
+    return this.#link.writer.write(data, options, this.#send);
   }
 
   /**
