@@ -90,7 +90,8 @@ export class Rfc2217Endpoint extends Endpoint {
    */
   constructor(options: Rfc2217EndpointOptions) {
     super(options);
-    const { remote, tls, noDelay = true, keepAlive = false } = options;
+    const { remote, tls, keepAlive = false } = options;
+    const { noDelay = !Object(tls).cert } = options;
     const { dataTerminalReady = true, requestToSend = true } = options;
     const { timeout = 3000 } = options;
     const lines = this.#initialLines = { dataTerminalReady, requestToSend };
