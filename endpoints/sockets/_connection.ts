@@ -161,8 +161,7 @@ export class Connection implements Outflow {
       quiet.keepAlive(false);
       this.conn.ref();
       const dropInput = async (): Promise<void> => {
-        await this.#reading;
-        while (await this.receive()) {
+        for (let more = this.#reading; await more; more = this.receive()) {
           quiet.feed();
           this.conn.ref();
         }

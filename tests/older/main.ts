@@ -4,6 +4,7 @@
  * npm supplies both. Arguments replace the paths to test.
  */
 import { cpSync } from "node:fs";
+import offline from "../offline/import_map.json" with { type: "json" };
 import { ROOT, tempDir } from "../_support.ts";
 
 /** The first to have `DisposableStack`. */
@@ -32,6 +33,11 @@ cpSync(ROOT, copy.path, {
   recursive: true,
   filter: (path) => !/[\\/](\.git|node_modules|dist|deno\.lock)$/.test(path),
 });
+const imports = {
+  ...offline.imports,
+  "@std/assert": "./tests/older/assert.ts",
+};
+Deno.writeTextFileSync(`${copy.path}/map.json`, JSON.stringify({ imports }));
 
 let passed = true;
 for (const [version, paths] of Object.entries(RUNS)) {
@@ -39,7 +45,7 @@ for (const [version, paths] of Object.entries(RUNS)) {
   const { success } = await new Deno.Command("npx", {
     args: [
       ...["-y", `deno@${version}`, "test", "-A", "--no-check"],
-      ...["--import-map", "tests/offline/import_map.json"],
+      ...["--import-map", "map.json"],
       ...Deno.args.length > 0 ? Deno.args : paths,
     ],
     cwd: copy.path,
