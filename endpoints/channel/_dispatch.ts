@@ -1,5 +1,6 @@
+import { sleep } from "../../_internal/abort.ts";
 import { catchRejections } from "../../_internal/slot_failures.ts";
-import { afterTurn, tick } from "../../_internal/timers.ts";
+import { afterTurn } from "../../_internal/timers.ts";
 import { Signal } from "../../signals/mod.ts";
 import {
   asError,
@@ -15,14 +16,14 @@ import { tapIterator } from "../core/_tap.ts";
 import type { Data } from "../core/data.ts";
 import type { Endpoint } from "../core/endpoint.ts";
 import type { EndpointError } from "../core/endpoint_error.ts";
-import { keepSilence } from "../framing/_deframer.ts";
-import { FramedEndpoint } from "../framing/framed_endpoint.ts";
 import type { Exchange } from "./_exchange.ts";
 import { Turns } from "./_turns.ts";
 import type { Codec } from "./codec.ts";
 
 /** What a message costs a loop at least, so that empty ones count too. */
 const MIN_WEIGHT = 64;
+/** How long a request waits for a line that never falls silent. */
+const MAX_HUSH_MS = 1000;
 
 interface Parcel<In> {
   readonly message: In;
@@ -53,7 +54,9 @@ export class Dispatch<In> implements Consumer {
     );
     this.turns = new Turns({
       waitingChanged: () => layer.pump(),
-      ready: () => endpoint.state === "open" && !layer.bedrock.behind(),
+      ready: () =>
+        endpoint.state === "open" && !layer.bedrock.behind() &&
+        layer.awaitedGap() === undefined,
       getReady: (signal) => this.#catchUp(signal),
     }, concurrency);
     this.#attach();
@@ -154,16 +157,14 @@ export class Dispatch<In> implements Consumer {
 
   async #catchUp(signal: AbortSignal): Promise<void> {
     const endpoint = this.#endpoint;
-    const { bedrock } = this.#layer;
-    const before = bedrock.position();
     if (endpoint.state === "opening") await endpoint.open({ signal });
-    await bedrock.catchUp(signal);
-    // A reply that followed at once would be taken for more of that frame.
-    if (bedrock.position() > before && endpoint instanceof FramedEndpoint) {
-      const { codec } = endpoint.framing;
-      await keepSilence(codec);
-      // On a busy thread, the framing takes a last look before it ends one.
-      if (codec.idleGap !== undefined) await tick();
+    await this.#layer.bedrock.catchUp(signal);
+    // A reply that followed at once would be taken for more of a stale frame.
+    for (let waited = 0;;) {
+      const gap = this.#layer.awaitedGap();
+      if (gap === undefined || waited > MAX_HUSH_MS + gap) return;
+      await sleep(gap, signal);
+      waited += Math.max(gap, 1);
     }
   }
 

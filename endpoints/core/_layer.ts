@@ -100,6 +100,8 @@ export interface Layer {
   dismissed(): boolean;
   /** Whether it, or a layer under it, has `reconnect`. */
   reconnects(): boolean;
+  /** The silence that a framing, here or below, awaits to end a frame. */
+  awaitedGap(): number | undefined;
   /** Cuts a close short, here and below. */
   hurry(): void;
   /** Looks again at who waits for input, here and below. */
@@ -118,6 +120,8 @@ export interface Services extends Pick<Layer, "endWrite"> {
   flushInput?: () => void | Promise<void>;
   /** Called when unread input is dropped, at any layer of the stack. */
   discarded?: () => void;
+  /** A framed endpoint's; see `Layer.awaitedGap`. */
+  awaitedGap?: Layer["awaitedGap"];
   /** A socket's, while it is connected. */
   outflow?: Outflow;
   /** A listener's; see `Bedrock.vacant`. Its reconnects are not retries. */

@@ -73,6 +73,7 @@ export class Link implements Services {
   readonly highWaterMark: number;
   flushInput?: () => void | Promise<void>;
   discarded?: () => void;
+  awaitedGap?: Services["awaitedGap"];
   outflow?: Outflow;
   vacant?: () => boolean;
   readonly #transport: Transport;
@@ -148,6 +149,7 @@ export class Link implements Services {
       dismissed: () => this.#shut === "closed",
       flushInput: () => this.flushInput,
       vacant: () => this.vacant?.() ?? false,
+      awaitedGap: () => this.awaitedGap?.(),
       outflow: () => this.outflow,
       hurry: () => this.#closing?.hurry.abort(),
       lose: (reason) => this.lose(reason),

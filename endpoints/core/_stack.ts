@@ -15,10 +15,12 @@ import type { EndpointError } from "./endpoint_error.ts";
 const SWEEP_MS = 100;
 
 /** The endpoint, as its place in a stack sees it. */
-export interface StackHost
-  extends
-    Pick<Layer, "onError" | "admitRead" | "endWrite" | "dismissed">,
-    Pick<Bedrock, "vacant" | "outflow"> {
+export interface StackHost extends
+  Pick<
+    Layer,
+    "onError" | "admitRead" | "endWrite" | "dismissed" | "awaitedGap"
+  >,
+  Pick<Bedrock, "vacant" | "outflow"> {
   readonly inbox: Inbox;
   readonly reconnects: boolean;
   /** Empties the transport's input queues, if it has a way to. */
@@ -98,6 +100,10 @@ export class Stack implements Layer {
 
   reconnects(): boolean {
     return this.#host.reconnects || Boolean(this.#inner?.reconnects());
+  }
+
+  awaitedGap(): number | undefined {
+    return this.#host.awaitedGap() ?? this.#inner?.awaitedGap();
   }
 
   hurry(): void {

@@ -75,6 +75,11 @@ export class FrameReader implements Consumer {
     return !this.waiting && this.#host.idle();
   }
 
+  /** The silence that will end the frame that it is in, if any will. */
+  get awaitedGap(): number | undefined {
+    return this.#deframer.timing ? this.#host.codec.idleGap : undefined;
+  }
+
   /** Says whether anyone waits for the pending {@linkcode FrameReader.next}. */
   want(wanted: boolean): void {
     this.#wanted = wanted;

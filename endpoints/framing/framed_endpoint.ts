@@ -66,6 +66,7 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
     this.#below = inner[LAYER];
     this[SERVICES].stack.standOn(this.#below);
     this[SERVICES].discarded = () => this.#reader?.drop();
+    this[SERVICES].awaitedGap = () => this.#reader?.awaitedGap;
   }
 
   /**

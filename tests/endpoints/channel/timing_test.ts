@@ -56,22 +56,18 @@ for (const layer of ["inner", "outer"]) {
   });
 }
 
-Deno.test("idleGap keeps stale input out of a reply on a busy thread", async () => {
+Deno.test("a request waits for the silence that ends a stale idleGap frame", async () => {
   await using pair = await tcpPair();
   const channel = new Channel(pair.client, textCodec(), {
-    framing: framing.idleGap(20),
+    framing: framing.idleGap(60),
     timeout: 5000,
   });
-  await pair.peer.write("stale");
-  // This makes the end of the stale frame and the request's turn both overdue.
-  pair.client.onData.connect(() => {
-    setTimeout(() => {
-      for (const end = Date.now() + 80; Date.now() < end;);
-    }, 15);
-  }, { once: true });
   pair.peer.onData.connect(() => pair.peer.write("fresh"));
-  await pair.peer.start();
-  assertEquals(await channel.request("?"), "fresh");
+  await Promise.all([pair.peer.start(), channel.start()]);
+  for (let i = 0; i < 2; i++) {
+    await Promise.all([pair.client.onData.wait(), pair.peer.write("stale")]);
+    assertEquals(await channel.request("?"), "fresh");
+  }
   await channel.close({ force: true });
 });
 
