@@ -43,6 +43,8 @@ export interface Unconfirmed {
   readonly known: boolean;
   /** Whether some are on their way, rather than waiting for the peer to read. */
   readonly inFlight?: boolean;
+  /** Whether a slow peer could still be reading what its kernel has taken. */
+  readonly unread?: boolean;
 }
 
 /** What a socket knows of the fate of its output. */

@@ -112,14 +112,16 @@ async function outwait(
   });
   await abortable(lull, over.signal).catch(ignore);
   while (outflow && !over.signal.aborted) {
-    const { bytes, known, inFlight } = await outflow.unconfirmed();
-    if (bytes === 0 || over.signal.aborted) return;
+    const { bytes, known, inFlight, unread } = await outflow.unconfirmed();
+    if (over.signal.aborted) return;
     const stalled = stall.signal.aborted;
-    // A silent peer provokes no reset, so the kernel can go on delivering.
-    if (!talking && !inFlight && (stalled || !known)) {
+    if (bytes === 0) {
+      // A reset would fail the peer's writes, and most then stop reading.
+      if (!unread || !talking || stalled) return;
+    } else if (!talking && !inFlight && (stalled || !known)) {
+      // A silent peer provokes no reset, so the kernel can go on delivering.
       return outflow.stayOpen();
-    }
-    if (stalled) {
+    } else if (stalled) {
       const what = `${known ? "" : "up to "}${bytes} sent bytes`;
       throw await timedOut(transport, what, patience);
     }
