@@ -105,7 +105,8 @@ export class Connection implements Outflow {
     if (!queue) return { bytes: this.#guess(), known: false };
     const end = END_SIZE[this.#secure ? "tls" : "plain"];
     const bytes = Math.max(queue.bytes - end, 0);
-    return { bytes, known: true, inFlight: queue.unsent < queue.bytes };
+    const inFlight = queue.unsent < queue.bytes;
+    return { bytes, known: true, inFlight, unread: this.#guess() > 0 };
   }
 
   async lateReset(): Promise<Error | undefined> {

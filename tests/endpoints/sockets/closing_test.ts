@@ -156,6 +156,24 @@ Deno.test(
   },
 );
 
+Deno.test(
+  "close() does not reset a peer that has taken all, but still reads it",
+  {
+    ignore: NOT_LINUX,
+  },
+  async () => {
+    await using t = await connected("tcp");
+    await t.subject.write(MEGABYTE.subarray(0, 50_000));
+    const closed = t.subject.close();
+    for (const ms of [350, 20, 20]) {
+      await delay(ms);
+      await t.peer.write(".");
+    }
+    assertEquals((await readBytes(t.peer)).length, 50_000);
+    await Promise.all([closed, t.peer.close()]);
+  },
+);
+
 Deno.test("close() keeps quiet about a reset that destroyed nothing", async () => {
   await each(KINDS, async (kind) => {
     await using t = await connected(kind);
