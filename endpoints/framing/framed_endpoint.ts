@@ -44,6 +44,7 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
   readonly framing: Framing;
   readonly #below: Layer;
   #reader?: FrameReader;
+  #closeTimeout?: number;
   #following?: DisposableStack;
   #innerGone = false;
 
@@ -75,6 +76,7 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
    * @throws {EndpointError} If not all could be sent. It is closed anyway.
    */
   override async close(options?: CloseOptions): Promise<void> {
+    this.#closeTimeout = options?.timeout;
     try {
       await super.close(options);
     } finally {
@@ -120,7 +122,9 @@ export class FramedEndpoint<Inner extends Endpoint = Endpoint>
     inbox.detach(reader);
     try {
       // One that closed by itself may still hold input for its own readers.
-      if (!this.#innerGone) await this.inner.close({ force });
+      if (!this.#innerGone) {
+        await this.inner.close({ force, timeout: this.#closeTimeout });
+      }
     } finally {
       // What arrived meanwhile must not start the next connection's frame.
       inbox.attach(reader);
