@@ -60,6 +60,24 @@ function signalling(udp: UdpEndpoint): Receiver["drain"] {
     ]);
 }
 
+/** Unlike `start()`, this does not first wait for a turn of the event loop. */
+function resuming(udp: UdpEndpoint): Receiver["drain"] {
+  let received = 0;
+  let drained: () => void;
+  udp.onData.connect(() => {
+    if (++received % BURST > 0) return;
+    udp.stopRead();
+    drained();
+  });
+  udp.stopRead();
+  udp.start();
+  return () =>
+    new Promise<void>((resolve) => {
+      drained = resolve;
+      udp.stopRead(false);
+    });
+}
+
 function ours(
   reader: (udp: UdpEndpoint) => Receiver["drain"],
   batch = false,
@@ -117,7 +135,8 @@ export async function compareBursts(): Promise<void> {
 
 export async function compareBatches(): Promise<void> {
   await compare("The same with batch", {
-    "UdpEndpoint batch, onData": ours(signalling, true),
+    "UdpEndpoint batch, onData": ours(resuming, true),
+    "the same, started for each burst": ours(signalling, true),
     "UdpEndpoint batch, for await": ours(iterating, true),
     "node:dgram on Node": drainOnNode,
   }, { unit: "datagrams/s", rounds: 7, targets: { "node:dgram on Node": 5 } });

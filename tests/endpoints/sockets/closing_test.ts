@@ -125,7 +125,7 @@ Deno.test(
     Deno.exit();`,
       "--allow-net",
     );
-    assertEquals(await readSlowly(await pair.server.accept(), 1500, 300), 1e6);
+    assertEquals(await readSlowly(await pair.server.accept(), 800, 400), 1e6);
     assertEquals(await child, { code: 0, stdout: "", stderr: "" });
   },
 );
@@ -173,6 +173,17 @@ Deno.test(
     await Promise.all([closed, t.peer.close()]);
   },
 );
+
+Deno.test("a framing's close() gives its timeout to the socket", {
+  ignore: NOT_LINUX,
+}, async () => {
+  await using t = await connected("tcp");
+  const framed = new FramedEndpoint(t.subject, framing.fixedLength(500_000));
+  await framed.write(MEGABYTE.subarray(500_000));
+  const start = Date.now();
+  await framed.close({ timeout: 50 });
+  assertLess(Date.now() - start, 5000);
+});
 
 Deno.test("close() keeps quiet about a reset that destroyed nothing", async () => {
   await each(KINDS, async (kind) => {

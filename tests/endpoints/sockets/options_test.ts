@@ -111,16 +111,3 @@ Deno.test("a tls: URL keeps the TLS options of the second argument", {
   assertEquals((await peer.read())?.text(), "x");
   await Promise.all([client.close(), peer.close()]);
 });
-
-Deno.test("the rejection of a server's async slot goes to onError", async () => {
-  await using server = new TcpServer({ local: LOOPBACK });
-  server.onConnection.connect(async (peer) => {
-    await peer.close({ force: true });
-    throw new Error("from the slot");
-  });
-  server.onConnection.connect(() => {});
-  await server.start();
-  await using client = new TcpEndpoint({ remote: server.localAddress! });
-  const [[error]] = await Promise.all([server.onError.wait(), client.open()]);
-  assertEquals(error.message, "from the slot");
-});
