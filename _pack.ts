@@ -100,6 +100,7 @@ export const Slot = 0 satisfies
   | typeof import("./endpoints/core/_tap.ts").toString
   | typeof import("./endpoints/core/_timers.ts").toString
   | typeof import("./endpoints/core/_wind_down.ts").toString
+  | typeof import("./endpoints/core/_writer.ts").toString
   | typeof import("./endpoints/core/address.ts").toString
   | typeof import("./endpoints/core/data.ts").toString
   | typeof import("./endpoints/core/endpoint.ts").toString

@@ -90,8 +90,6 @@ export class Rfc2217Endpoint extends Endpoint {
    */
   constructor(options: Rfc2217EndpointOptions) {
     super(options);
-    const { remote, tls, keepAlive = false } = options;
-    const { noDelay = !Object(tls).cert } = options;
     const { dataTerminalReady = true, requestToSend = true } = options;
     const { timeout = 3000 } = options;
     const lines = this.#initialLines = { dataTerminalReady, requestToSend };
@@ -103,13 +101,14 @@ export class Rfc2217Endpoint extends Endpoint {
         `RFC 2217 has no "rs485", "lowLatency" or "hangUpOnClose" (set them on the server)`,
       );
     }
-    const tcp = { remote, tls, noDelay, keepAlive };
-    checkPortOptionNames(options, all, { ...tcp, ...lines, timeout });
+    checkPortOptionNames(options, all, { ...lines, timeout });
     this.#settings = lineSettings(all);
+    // That checks the connection's options, and their names.
+    const { remote, noDelay, keepAlive } = new TcpEndpoint(options);
+    const tcp = { remote, noDelay, keepAlive, tls: options.tls };
     const named = { toString: () => this.toString() };
-    this.remote = new TcpEndpoint(tcp).remote;
-    this.#newSocket = () =>
-      Object.assign(new TcpEndpoint({ ...tcp, remote: this.remote }), named);
+    this.remote = remote;
+    this.#newSocket = () => Object.assign(new TcpEndpoint(tcp), named);
     const own = this[SERVICES];
     own.flushInput = () =>
       this.#session.dropInput(this.#ask([["discard", "input"]]));

@@ -131,7 +131,7 @@ export class WebSocketEndpoint extends Endpoint {
   override async close(options?: CloseOptions): Promise<void> {
     this.#drainBeforeClosing(options);
     await super.close(options);
-    if (this.state === "closed") await this.#hangUp(FORCED_FAREWELL_MS);
+    if (this.state === "closed") await this.#hangUp(options?.force);
   }
 
   /**
@@ -160,7 +160,7 @@ export class WebSocketEndpoint extends Endpoint {
     try {
       await abortable(session.opened, signal);
     } catch (error) {
-      if (this.#connect) await this.#hangUp(FORCED_FAREWELL_MS);
+      if (this.#connect) await this.#hangUp(true);
       throw error;
     }
     session.closed.then(() => {
@@ -172,7 +172,7 @@ export class WebSocketEndpoint extends Endpoint {
 
   /** Closes the socket. */
   protected closeTransport({ force }: { force: boolean }): Promise<void> {
-    return this.#hangUp(force ? FORCED_FAREWELL_MS : FAREWELL_MS);
+    return this.#hangUp(force);
   }
 
   /** Gets the next message. */
@@ -230,13 +230,13 @@ export class WebSocketEndpoint extends Endpoint {
     return session;
   }
 
-  async #hangUp(patience: number): Promise<void> {
+  async #hangUp(force = false): Promise<void> {
     const session = this.#session;
     if (!session) return;
     this.#session = undefined;
     this.#backlog.release();
     session.socket.close(NORMAL_CLOSURE);
-    await atMost(patience, session.closed);
+    await atMost(force ? FORCED_FAREWELL_MS : FAREWELL_MS, session.closed);
   }
 
   #toText(bytes: Uint8Array): string {

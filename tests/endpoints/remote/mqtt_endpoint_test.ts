@@ -8,7 +8,6 @@ import {
 import {
   Channel,
   type Data,
-  type EndpointError,
   FramedEndpoint,
   framing,
   MqttEndpoint,
@@ -240,7 +239,6 @@ test("MqttEndpoint serves a Channel, discardInput() and idleTimeout", async (bro
   const endpoint = new MqttEndpoint(client, {
     subscribe: "tell",
     publish: "ask",
-    idleTimeout: 400,
   });
   await Promise.all([device.start(), endpoint.open()]);
   await Promise.all([device.write("dropped"), next(client, "message")]);
@@ -250,9 +248,8 @@ test("MqttEndpoint serves a Channel, discardInput() and idleTimeout", async (bro
   const heard = record(channel.onMessage);
   assertEquals(await channel.request("ping"), "ping!");
   assertEquals(heard.map(([text]) => text), ["stale", "ping!"]);
-  await channel.start();
-  const [reason] = await endpoint.onClosed.wait();
-  assertEquals((reason as EndpointError).code, "ETIMEDOUT");
+  const silent = new MqttEndpoint(client, { subscribe: "no", idleTimeout: 20 });
+  await assertFails(silent.read(), "ETIMEDOUT", "idleTimeout");
 });
 
 test("mqtt.ts forwards a receiver's frames, and two workers decode them", async ({ url }) => {

@@ -11,7 +11,7 @@ import {
   textCodec,
 } from "@patchbay/core/endpoints";
 import * as telnet from "../../../endpoints/remote/_telnet.ts";
-import { Program, runScript, until } from "../../_support.ts";
+import { lacks, Program, runScript, tempDir, until } from "../../_support.ts";
 import {
   assertFails,
   isPending,
@@ -20,6 +20,7 @@ import {
   readBytes,
   readText,
   record,
+  tlsIdentity,
   turns,
 } from "../_support.ts";
 import { ALL_BYTES, lacksPyserial } from "../serial/_support.ts";
@@ -166,7 +167,9 @@ async function scripted(
   answer = (body: number[]): number[] | undefined => body,
 ) {
   const stack = new AsyncDisposableStack();
-  const server = stack.use(new TcpServer({ local: LOOPBACK }));
+  const server = stack.use(
+    new TcpServer({ local: LOOPBACK, allowHalfOpen: true }),
+  );
   await server.open();
   const remote = server.localAddress!;
   const port = new Rfc2217Endpoint({ remote, baudRate: 9600, ...options });
@@ -276,6 +279,7 @@ Deno.test("Rfc2217Endpoint refuses options that would not take effect", async ()
       [{ databits: 7 }, `use "dataBits": 7`],
       [{ dtr: false }, `use "dataTerminalReady": false`],
       [{ keepalive: true }, `use "keepAlive": true`],
+      [{ ssl: true }, `use "tls": true`],
       [{ rs485: true }, "RFC 2217 has no"],
       [{ hangUpOnClose: false }, "RFC 2217 has no"],
       [{ remote: undefined }, `"remote" must name`],
@@ -298,3 +302,34 @@ Deno.test("Rfc2217Endpoint refuses options that would not take effect", async ()
     RangeError,
   );
 });
+
+Deno.test("Rfc2217Endpoint reaches ser2net over TLS", {
+  ignore: NO_SER2NET || lacks("openssl"),
+}, async () => {
+  using dir = tempDir();
+  const { cert, key } = await tlsIdentity();
+  Deno.writeTextFileSync(`${dir.path}/cert`, cert);
+  Deno.writeTextFileSync(`${dir.path}/key`, key);
+  const ssl = `ssl(key=${dir.path}/key,cert=${dir.path}/cert)`;
+  await using server = await ser2net(`telnet(rfc2217),${ssl},tcp`);
+  const { remote, master } = server;
+  await using port = new Rfc2217Endpoint({
+    remote,
+    baudRate: 9600,
+    tls: { caCerts: [cert] },
+  });
+  await port.write("secret");
+  assertEquals(await readText(master, 6), "secret");
+});
+
+Deno.test(
+  "Rfc2217Endpoint closes when ser2net's device is unplugged",
+  WITH_SER2NET,
+  async () => {
+    await using server = await ser2net();
+    const port = new Rfc2217Endpoint({ remote: server.remote, baudRate: 9600 });
+    await port.start();
+    await Promise.all([port.onClosed.wait(), server.master.close()]);
+    await assertRejects(() => port.getSignals(), Error, "it is closed");
+  },
+);

@@ -143,7 +143,7 @@ Deno.test("StreamEndpoint outwaits an absent source and a silent one, under a Ch
     if (++opens === 1) throw new DOMException("Unplugged", "NetworkError");
     const { pair, input } = source({
       write(chunk) {
-        if (opens > 2) input.enqueue(chunk);
+        if (chunk[0] === 98) input.enqueue(chunk);
       },
       close: () => input.close(),
     });
@@ -156,6 +156,7 @@ Deno.test("StreamEndpoint outwaits an absent source and a silent one, under a Ch
   const lost = await assertRejects(() => channel.request("a"));
   assertEquals((lost as EndpointError).code, "ETIMEDOUT");
   assertEquals(await channel.request("b"), "b");
+  assert(opens > 2);
 });
 
 Deno.test("StreamEndpoint.discardInput() empties the source's queue", async () => {

@@ -25,10 +25,16 @@ async function pair(options?: WebSocketEndpointOptions) {
   const server = stack.use(webSocketServer());
   const wire = stack.use(await relay(server.address));
   const url = `ws://127.0.0.1:${wire.address.port}`;
-  const client = new WebSocketEndpoint({ ...options, url });
+  let messages = 0;
+  const client = new WebSocketEndpoint({
+    ...options,
+    socket: () =>
+      Object.assign(new WebSocket(url), { onmessage: () => messages++ }),
+  });
+  const arrived = (count: number) => until(() => messages === count);
   stack.defer(() => client.close({ force: true }));
   const [visit] = await Promise.all([server.accept(), client.open()]);
-  return Object.assign(stack, { server, wire, client, ...visit });
+  return Object.assign(stack, { server, wire, client, arrived, ...visit });
 }
 
 const texts = async (endpoint: WebSocketEndpoint) =>
@@ -168,7 +174,7 @@ Deno.test("WebSocketEndpoint drops the oldest past maxBuffered, and tells every 
   await lines.open();
   const [below, above] = [record(t.client.onError), record(lines.onError)];
   for (let i = 0; i < 1000; i++) t.socket.send(`${i}\n`);
-  await t.peer.close();
+  await Promise.all([t.arrived(1000), t.peer.close()]);
   const kept = (await Array.fromAsync(lines)).map((line) => +line.text());
   assertLess(kept.length, 20);
   assertEquals(kept, kept.map((_, i) => 1000 - kept.length + i));
@@ -183,7 +189,7 @@ Deno.test("WebSocketEndpoint drops the oldest past maxBuffered, and tells every 
 Deno.test("WebSocketEndpoint keeps unread input across a close, unless it is discarded", async () => {
   await using t = await pair();
   for (const text of ["a", "b", "c"]) t.socket.send(text);
-  await t.client.read();
+  await Promise.all([t.arrived(3), t.client.read()]);
   await t.client.reopen();
   assertEquals((await t.client.read())?.text(), "b");
   await t.client.discardInput();
@@ -204,7 +210,11 @@ Deno.test("WebSocketEndpoint outwaits an absent server, a silent one and a cut",
   await until(() => made > 1);
   await using server = webSocketServer({ port });
   await server.accept();
-  await (await server.accept()).peer.write("here");
+  // On a busy machine, a later connection may time out too.
+  const next = () => Promise.race([server.accept(), read.then(() => null)]);
+  for (let visit; (visit = await next());) {
+    await visit.peer.write("here").catch(() => {});
+  }
   assertEquals((await read)?.text(), "here");
   assertEquals((gaps[0]![0] as EndpointError).code, "ETIMEDOUT");
 
@@ -219,7 +229,7 @@ Deno.test("A Channel on a WebSocket takes no earlier message for a reply", async
   await using t = await pair();
   const channel = new Channel(t.client, textCodec());
   for (const text of ["first", "stale"]) t.socket.send(text);
-  await t.client.read();
+  await Promise.all([t.arrived(2), t.client.read()]);
   const reply = channel.request("ask");
   await t.peer.write(`${(await t.peer.read())?.text()}ed`);
   await t.peer.close();
