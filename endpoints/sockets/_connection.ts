@@ -73,13 +73,13 @@ export class Connection implements Outflow {
     return new Data(bytes, { from: this.#from });
   }
 
-  async send({ bytes }: Data): Promise<number> {
+  send({ bytes }: Data): Promise<number> {
     // Over TLS a reset can also mean that only the closing alert went unread.
     this.unanswered = !this.#secure;
-    const size = await (this.#writing = this.conn.write(bytes));
     this.#sent = true;
-    this.#addUnread(size);
-    return size;
+    // What a full socket leaves is counted again, which errs on the safe side.
+    this.#addUnread(bytes.length);
+    return this.#writing = this.conn.write(bytes);
   }
 
   async end(): Promise<void> {
