@@ -128,9 +128,9 @@ test("Two workers share 10,000 messages, with none lost or doubled", async (brok
   }
   const client = broker.client();
   await Promise.all(
-    upTo(10).map(async (lane) => {
+    upTo(100).map(async (lane) => {
       await using gateway = new MqttEndpoint(client, { publish: "jobs" });
-      for (let n = lane; n < 10_000; n += 10) await gateway.write(`${n}`);
+      for (let n = lane; n < 10_000; n += 100) await gateway.write(`${n}`);
     }),
   );
   await until(() => shares.flat().length >= 10_000);
