@@ -97,6 +97,7 @@ async function outwait(
   const outflow = bedrock.outflow();
   const over = new AbortController();
   const { promise: lull, resolve: lulled } = Promise.withResolvers<void>();
+  let heard = false;
   let talking = true;
   using stall = new Stall(patience);
   using quiet = new Watchdog(LINGER_QUIET_MS, lulled);
@@ -106,7 +107,7 @@ async function outwait(
   onAbort(hurried, () => over.abort());
   inbox.discard((ended) => {
     if (ended) return over.abort();
-    talking = true;
+    heard = talking = true;
     quiet.feed();
     silence.feed();
   });
@@ -115,6 +116,8 @@ async function outwait(
     const { bytes, known, inFlight, unread } = await outflow.unconfirmed();
     if (over.signal.aborted) return;
     const stalled = stall.signal.aborted;
+    // On a busy thread, the longer of two timers can fire first.
+    if (stalled && !heard) talking = false;
     if (bytes === 0) {
       // A reset would fail the peer's writes, and most then stop reading.
       if (!unread || !talking || stalled) return;

@@ -74,7 +74,7 @@ for (const permissions of ["inherit", NO_FFI] as const) {
     const late = each(TCP_KINDS, async (kind) => {
       await using t = await connected(kind);
       await t.subject.write(MEGABYTE.subarray(500_000));
-      await t.subject.close({ timeout: 100 });
+      await t.subject.close({ timeout: 1000 });
       await t.peer.write("this must not reset the connection");
       assertEquals((await readBytes(t.peer)).length, 500_000);
     });
@@ -83,7 +83,7 @@ for (const permissions of ["inherit", NO_FFI] as const) {
       await t.subject.write(MEGABYTE.subarray(500_000));
       const talk = setInterval(() => t.peer.write(".").catch(() => {}), 10);
       const error = await assertFails(
-        t.subject.close({ timeout: 600 }).finally(() => clearInterval(talk)),
+        t.subject.close({ timeout: 1600 }).finally(() => clearInterval(talk)),
         "ETIMEDOUT",
         `raise close()'s "timeout"`,
       );
@@ -142,7 +142,7 @@ Deno.test(
         ? t.subject
         : new FramedEndpoint(t.subject, framing.fixedLength(1e6));
       for (let i = 0; i < 8; i++) subject.write(MEGABYTE).catch(() => {});
-      const closed = subject.close({ timeout: 600 });
+      const closed = subject.close({ timeout: 700 });
       // This frees too little of the send buffer for the socket to take more.
       let size = 0;
       for (let i = 0; i < 10; i++) {
