@@ -7,7 +7,7 @@ import { cpSync } from "node:fs";
 import offline from "../offline/import_map.json" with { type: "json" };
 import { ROOT, tempDir } from "../_support.ts";
 
-/** The first to have `DisposableStack`. */
+/** The first to have `DisposableStack`, which endpoints need. */
 const OLDEST = "2.2.10";
 const TIME_LIMIT = 10 * 60_000;
 
@@ -17,12 +17,20 @@ const SOCKETS = [
   "tests/endpoints/endpoint_from_url_test.ts",
 ];
 
+/** On the oldest, waits for a lock across workers hang, and 2 ms gaps can merge. */
+const HANGING = [
+  "tests/signals/locks",
+  "tests/signals/tunnel",
+  "tests/endpoints/framing/framed_endpoint_test.ts",
+];
+
 const RUNS: Record<string, string[]> = {
   [OLDEST]: [
     ...SOCKETS,
     "tests/endpoints/channel",
     "tests/endpoints/framing",
     "tests/signals",
+    `--ignore=${HANGING.join()}`,
   ],
   "2.8.3": SOCKETS,
 };
