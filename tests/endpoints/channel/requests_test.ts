@@ -200,6 +200,22 @@ Deno.test("Channel.collect() takes what match picks, up to the line that ends it
   ]);
 });
 
+Deno.test("a prompt can be read from the port while a collection waits", async () => {
+  await using t = await modem();
+  await t.channel.start();
+  const lines = t.channel.collect("AT+CMGS", {
+    until: (line) => line === "OK",
+  });
+  const prompted = t.client.readUntil("> ").then(() =>
+    t.client.write("text\n")
+  );
+  await t.hear();
+  for (const piece of ["RING\n>", " "]) await t.say(piece);
+  assertEquals([await t.hear(), await prompted], ["text", 5]);
+  await t.say("\nOK\n");
+  assertEquals(await lines, ["RING", "> ", "OK"]);
+});
+
 Deno.test("Channel.collect() starts afresh at a retry, and takes 1,024 at most", async () => {
   await using t = await modem();
   const until = (line: string) => line === "OK";
