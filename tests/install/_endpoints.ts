@@ -1,7 +1,7 @@
 /** Runs endpoints in Node 24 and in Chromium, against a server in Deno. */
 import { join } from "node:path";
 import { runInChromium } from "./_browser.ts";
-import type { Result, Run } from "./_steps.ts";
+import { NODE_24, type Result, type Run } from "./_steps.ts";
 
 const EXPECTED = JSON.stringify({
   framings: ["lines", "cobs", "slip", "stuffed"],
@@ -21,15 +21,13 @@ function echo(request: Request) {
   return response;
 }
 
-/** It needs a project that has the package, Node 24 and esbuild. */
+/** It needs a project that has the package and esbuild. */
 export async function* endpointRuns(
   project: string,
   run: Run,
 ): AsyncGenerator<Result> {
   const options = { hostname: "127.0.0.1", port: 0, onListen() {} };
   await using server = Deno.serve(options, echo);
-  const tool = (name: string, ...args: string[]) =>
-    run(project, join(project, "node_modules", ".bin", name), ...args);
   await Deno.copyFile(
     join(import.meta.dirname!, "endpoints.js"),
     join(project, "endpoints.js"),
@@ -43,7 +41,7 @@ export async function* endpointRuns(
   const onNode = program("@patchbay/core", "console.log");
   yield [
     "endpoints run in Node 24",
-    await tool("node", "--input-type=module", "-e", onNode),
+    await run(project, NODE_24, "--input-type=module", "-e", onNode),
     EXPECTED,
   ];
 
@@ -59,8 +57,9 @@ export async function* endpointRuns(
     join(project, "page.js"),
     program("@patchbay/core", post),
   );
-  await tool(
-    "esbuild",
+  await run(
+    project,
+    join(project, "node_modules", ".bin", "esbuild"),
     "page.js",
     "--bundle",
     "--minify",

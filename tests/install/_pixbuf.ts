@@ -2,9 +2,9 @@
 import { basename, join } from "node:path";
 import { SAMPLES } from "../pixbuf/formats/_samples.ts";
 import { runInChromium } from "./_browser.ts";
-import type { Result, Run } from "./_steps.ts";
+import { NODE_24, type Result, type Run } from "./_steps.ts";
 
-const TOOLS = ["node@24", "esbuild@0.28.2", "vite@8.4.4"];
+const TOOLS = ["esbuild@0.28.2", "vite@8.4.4"];
 const CODECS = [
   "jpeg/codec/dec/mozjpeg_dec.wasm",
   "webp/codec/dec/webp_dec.wasm",
@@ -55,14 +55,18 @@ export async function* pixbufRuns(
     "--no-prompt",
     "print.js",
   );
-  yield ["pixbuf runs in Node 24", await tool("node", "print.js"), expected];
+  yield [
+    "pixbuf runs in Node 24",
+    await run(project, NODE_24, "print.js"),
+    expected,
+  ];
 
   await Deno.writeFile(join(project, "picture"), SAMPLES.gif!);
   const fromFile = `import { PixbufAnimation } from "@patchbay/core/pixbuf";
     console.log((await PixbufAnimation.fromFile("picture")).width);`;
   yield [
     "pixbuf opens a file in Node 24",
-    await tool("node", "--input-type=module", "-e", fromFile),
+    await run(project, NODE_24, "--input-type=module", "-e", fromFile),
     "8",
   ];
 
@@ -75,8 +79,9 @@ export async function* pixbufRuns(
     expected,
   ];
 
-  await tool(
-    "node",
+  await run(
+    project,
+    NODE_24,
     "node_modules/vite/bin/vite.js",
     "build",
     "--outDir",
