@@ -21,18 +21,8 @@ export type { Crc } from "./checksums/_summer.ts";
 export * from "./checksums/crc.ts";
 export * as checksums from "./checksums/sums.ts";
 export * as field from "./field.ts";
-export type {
-  BigValue,
-  CountedBy,
-  KeptTraits,
-  Side,
-  TraitsAround,
-  TypeOf,
-  Width,
-} from "./fields/_traits.ts";
 export * from "./fields/options.ts";
 export * from "./fields/types.ts";
-export type { NamingField, Shape } from "./layout/_infer.ts";
 export * from "./layout/layout.ts";
 export * from "./layout/layout_error.ts";
 export * from "./layout/one_of.ts";

@@ -20,7 +20,7 @@ export * from "./signal_registry.ts";
 export type * from "./signal_source.ts";
 export type { ArgumentCount, Connection, Slot, Wrapped } from "./slot.ts";
 export * from "./trackable.ts";
-export type * from "./adaptors/types.ts";
+export type { Adapted } from "./adaptors/types.ts";
 export * from "./adaptors/bind.ts";
 export * from "./adaptors/compose.ts";
 export * from "./adaptors/exception_catch.ts";

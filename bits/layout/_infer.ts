@@ -7,7 +7,11 @@ import type {
   TypeOf,
 } from "../fields/_traits.ts";
 
-/** The value of a layout on one side, with each variant spread into a union. */
+/**
+ * The value of a layout on one side, with each variant spread into a union.
+ *
+ * @internal
+ */
 export type Shape<F, S extends Side> = Flatten<
   & { [K in Exclude<Plain<F>, Omissible<F, S>>]: TypeOf<F[K], S> }
   & { [K in Extract<Plain<F>, Omissible<F, S>>]?: TypeOf<F[K], S> }
@@ -151,5 +155,24 @@ type Below<N, Seen extends number[] = []> = Seen["length"] extends N
   ? Seen[number]
   : Below<N, [...Seen, Seen["length"]]>;
 
-/** A field whose count, tag or flag is one of these names. */
+/**
+ * A field whose count, tag or flag is one of these names.
+ *
+ * @internal
+ */
 export type NamingField<Name> = { "~types": { value: unknown; names?: Name } };
+
+/**
+ * What a count, tag or flag may name. TypeScript does not see fields spread from
+ * a `Record`, so a name is misspelt only if a field in sight could be meant.
+ *
+ * @internal
+ */
+export type Names<F> =
+  | keyof F
+  | ([Nameable<F>] extends [never] ? string : never);
+
+type Nameable<F> = Extract<
+  TypeOf<F[Exclude<keyof F, Having<F, { count: unknown }>>], "value">,
+  number | bigint | boolean | string
+>;

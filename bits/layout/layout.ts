@@ -1,7 +1,7 @@
 import { checkBitOrder } from "../buffer/_checks.ts";
 import type { Field } from "../fields/types.ts";
 import { buildStruct } from "./_build.ts";
-import type { NamingField, Shape } from "./_infer.ts";
+import type { Names, NamingField, Shape } from "./_infer.ts";
 import { layoutOf } from "./_methods.ts";
 import type { Layout, LayoutOptions } from "./types.ts";
 
@@ -28,7 +28,7 @@ import type { Layout, LayoutOptions } from "./types.ts";
  * @throws {RangeError} If a field's option or a variant's case is not valid.
  */
 export function layout<
-  Fields extends Record<string, Field & NamingField<keyof Fields>>,
+  Fields extends Record<string, Field & NamingField<Names<Fields>>>,
 >(
   fields: Fields,
   options: LayoutOptions = {},

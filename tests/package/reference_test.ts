@@ -2,6 +2,7 @@
 import { assertEquals } from "@std/assert";
 import config from "../../deno.json" with { type: "json" };
 import { Program, ROOT, skipUnless } from "../_support.ts";
+import { LIBRARY, sources } from "./_sources.ts";
 
 interface Declaration {
   kind: string;
@@ -81,7 +82,11 @@ Deno.test("each base class, and each type in a public signature, has a page", {
   ignore,
 }, async () => {
   const symbols = await pages();
-  const paged = new Set(symbols.map(({ name }) => name));
+  // These only work out the type of a result. Exported, they could never change.
+  const computations = LIBRARY.flatMap(sources).flatMap(([, text]) =>
+    text.match(/(?<=@internal\s+\*\/\s+export type )\w+(?=<)/g) ?? []
+  );
+  const paged = new Set([...symbols.map(({ name }) => name), ...computations]);
   const missing = symbols.flatMap(({ name, declarations }) =>
     declarations.flatMap(({ kind, def }) => {
       if (kind === "namespace") return [];

@@ -46,6 +46,14 @@ Deno.test("A misspelt count, tag or flag does not compile", () => {
   );
 });
 
+Deno.test("A count may be a field that is spread from a Record", () => {
+  const header: Record<string, Field> = { n: uint(8) };
+  const Bare = layout({ ...header, name: text("n") });
+  assertEquals(Bare.decode(hex("01 61")).name, "a");
+  const Beside = layout({ ...header, m: uint(8), name: text("n" as string) });
+  assertEquals(Beside.decode(hex("01 00 61")).name, "a");
+});
+
 Deno.test("A function that is generic in a field or a name can declare a layout", () => {
   const listOf = <Item extends Field, Name extends string>(
     item: Item,
