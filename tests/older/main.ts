@@ -3,13 +3,13 @@
  * works, and the socket tests on the one release that never cancels a read.
  * npm supplies both. Arguments replace the paths to test.
  */
-import { cpSync } from "node:fs";
+import { cpSync, globSync } from "node:fs";
 import offline from "../offline/import_map.json" with { type: "json" };
 import { ROOT, tempDir } from "../_support.ts";
 
 /** The first to have `DisposableStack`, which endpoints need. */
 const OLDEST = "2.2.10";
-const TIME_LIMIT = 10 * 60_000;
+const TIME_LIMIT = 5 * 60_000;
 
 const SOCKETS = [
   "tests/endpoints/core",
@@ -24,14 +24,23 @@ const HANGING = [
   "tests/endpoints/framing/framed_endpoint_test.ts",
 ];
 
+/** Names each file, since the oldest lets a named folder overrule `--ignore`. */
+const withoutHanging = (paths: string[]) =>
+  paths
+    .flatMap((path) =>
+      path.endsWith(".ts")
+        ? path
+        : globSync(`${path}/**/*_test.ts`, { cwd: ROOT })
+    )
+    .filter((file) => !HANGING.some((path) => file.startsWith(path)));
+
 const RUNS: Record<string, string[]> = {
-  [OLDEST]: [
+  [OLDEST]: withoutHanging([
     ...SOCKETS,
     "tests/endpoints/channel",
     "tests/endpoints/framing",
     "tests/signals",
-    `--ignore=${HANGING.join()}`,
-  ],
+  ]),
   "2.8.3": SOCKETS,
 };
 
@@ -47,16 +56,28 @@ const imports = {
 };
 Deno.writeTextFileSync(`${copy.path}/map.json`, JSON.stringify({ imports }));
 
+/** The program itself: the time limit would stop `npx`, and leave it running. */
+function locate(version: string): string {
+  const { success, stdout } = new Deno.Command("npx", {
+    args: ["-y", `deno@${version}`, "eval", "console.log(Deno.execPath())"],
+    cwd: copy.path,
+    stderr: "inherit",
+  }).outputSync();
+  if (!success) throw new Error(`Cannot install Deno ${version}`);
+  return new TextDecoder().decode(stdout).trim();
+}
+
 let passed = true;
 for (const [version, paths] of Object.entries(RUNS)) {
   console.log(`\n== Deno ${version}`);
-  const { success } = await new Deno.Command("npx", {
+  const { success } = await new Deno.Command(locate(version), {
     args: [
-      ...["-y", `deno@${version}`, "test", "-A", "--no-check"],
-      ...["--import-map", "map.json"],
+      ...["test", "-A", "--no-check", "--import-map", "map.json"],
       ...Deno.args.length > 0 ? Deno.args : paths,
     ],
     cwd: copy.path,
+    // The oldest ignores the machine's certificates, which a registry may need.
+    env: { DENO_TLS_CA_STORE: "system,mozilla" },
     signal: AbortSignal.timeout(TIME_LIMIT),
   }).spawn().status;
   passed &&= success;
