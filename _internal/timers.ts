@@ -1,4 +1,5 @@
 /** Turns of the event loop, in Deno, Node and browsers. */
+import { builtin } from "./builtin.ts";
 
 type Immediate = (callback: () => void) => unknown;
 
@@ -33,13 +34,8 @@ export function afterTurn(callback: () => void): void {
 }
 
 function findImmediate(): Immediate {
-  const host = globalThis as {
-    setImmediate?: Immediate;
-    process?: { getBuiltinModule?(name: string): unknown };
-  };
-  const timers = host.setImmediate
-    ? host
-    : host.process?.getBuiltinModule?.("node:timers") as typeof host;
+  const host = globalThis as { setImmediate?: Immediate };
+  const timers = host.setImmediate ? host : builtin<typeof host>("node:timers");
   return timers?.setImmediate ?? ((callback) => {
     const { port1, port2 } = new MessageChannel();
     port1.onmessage = () => {

@@ -60,11 +60,11 @@ export class UdpSocket {
     if (batch) this.#blocks = new Blocks();
     if (fd === undefined) return;
     try {
-      if (receiveBufferSize) calls!.setReceiveBufferSize(fd, receiveBufferSize);
+      const resize = (size: number): void =>
+        calls!.setReceiveBufferSize(fd, size);
+      if (receiveBufferSize) resize(receiveBufferSize);
       // Pauses need room, so this doubles the buffer, as far as that is allowed.
-      else {attempt(() =>
-          calls!.setReceiveBufferSize(fd, calls!.receiveBufferSize(fd))
-        );}
+      else attempt(() => resize(calls!.receiveBufferSize(fd)));
       if (batch) this.#batcher = new UdpBatcher(calls!, fd);
     } catch (error) {
       socket.close();
