@@ -105,6 +105,7 @@ export async function pyserialServer() {
 }
 
 export type Client = MqttClientLike & {
+  reconnect(): void;
   endAsync(force?: boolean): Promise<void>;
   subscribeAsync(filter: string, options?: object): Promise<unknown>;
   listenerCount(event: string): number;
@@ -116,7 +117,8 @@ export type Client = MqttClientLike & {
  */
 export async function mosquitto() {
   const broker = await daemon("mosquitto", (port, dir) => {
-    const rules = "topic readwrite #\ntopic deny locked/#\n";
+    // `topic` rules would not reach a restored session that has no user name.
+    const rules = "pattern readwrite #\npattern deny locked/#\n";
     Deno.writeTextFileSync(join(dir, "acl"), rules);
     return [
       `listener ${port} 127.0.0.1`,

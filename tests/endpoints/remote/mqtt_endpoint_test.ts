@@ -139,7 +139,9 @@ test("Two workers share 10,000 messages, with none lost or doubled", async (brok
 });
 
 test("MqttEndpoint loses nothing across a broker's restart, with a lasting session", async (broker) => {
-  const lasting = broker.client({ clientId: "worker", clean: false });
+  const session = { clientId: "worker", clean: false };
+  // It comes back by hand, so that the broker has to keep messages for it.
+  const lasting = broker.client({ ...session, reconnectPeriod: 600_000 });
   const [fresh, client] = [broker.client(), broker.client()];
   const worker = new MqttEndpoint(lasting, { subscribe: "jobs" });
   const visitor = new MqttEndpoint(fresh, { subscribe: "news" });
@@ -151,14 +153,14 @@ test("MqttEndpoint loses nothing across a broker's restart, with a lasting sessi
   await writes[50];
   await Promise.all([
     broker.stop(),
-    next(fresh, "close"),
-    next(client, "close"),
+    ...[lasting, fresh, client].map((each) => next(each, "close")),
   ]);
   const late = new MqttEndpoint(fresh, { subscribe: "late" });
   const [opened, last] = [late.open(), gateway.write("200")];
   assert(await isPending(Promise.race([opened, last])));
   await broker.start();
   await Promise.all([opened, last]);
+  lasting.reconnect();
   const numbers = () => new Set(seen.map(([data]) => Number(data.text())));
   await until(() => numbers().has(200));
   assertEquals([...numbers()], upTo(201));
