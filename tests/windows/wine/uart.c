@@ -73,6 +73,9 @@ static void drive(int uart, int lines) {
   set(uart, RAISED, get(uart, RAISED) | lines);
 }
 
+/* The descriptors that this process, which is Wine's server, has locked. */
+static char locked[1 << 20];
+
 /* Windows answers a second open with "access denied". */
 int open(const char *path, int flags, ...) {
   va_list rest;
@@ -81,13 +84,29 @@ int open(const char *path, int flags, ...) {
   va_end(rest);
   if (fd < 0) return fd;
   UART(fd);
-  if (uart < 0 || flock(fd, LOCK_EX | LOCK_NB) == 0) return fd;
+  if (uart < 0) return fd;
+  if ((size_t)fd < sizeof locked && flock(fd, LOCK_EX | LOCK_NB) == 0) {
+    locked[fd] = 1;
+    return fd;
+  }
   close(fd);
   errno = EACCES;
   return -1;
 }
 
 int open64(const char *, int, ...) __attribute__((alias("open")));
+
+/*
+ * A port is free once its handle is closed. Left alone, the lock would last as
+ * long as any copy of the descriptor, and Wine forks to start a program.
+ */
+int close(int fd) {
+  if ((size_t)fd < sizeof locked && locked[fd]) {
+    locked[fd] = 0;
+    flock(fd, LOCK_UN);
+  }
+  return REAL(close)(fd);
+}
 
 int ioctl(int fd, unsigned long request, ...) {
   va_list rest;
