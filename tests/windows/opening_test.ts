@@ -186,10 +186,13 @@ test("a worker that fails or is terminated lets its COM port go", async () => {
     const worker = new Worker(url, { type: "module" });
     await new Promise((resolve) => worker.onmessage = resolve);
     assertStringIncludes(`${await assertRejects(() => t.port.open())}`, "busy");
-    worker.onerror = (event) => event.preventDefault();
-    if (fails) worker.postMessage("fail");
-    else worker.terminate();
-    await until(() => t.port.open().then(() => true, () => false));
+    if (fails) {
+      await new Promise((resolve) => {
+        worker.onerror = (event) => resolve(event.preventDefault());
+        worker.postMessage("fail");
+      });
+    } else worker.terminate();
+    await t.port.open();
     await t.master.write("mine");
     assertEquals(await readText(t.port, 4), "mine");
     worker.terminate();

@@ -2,6 +2,7 @@
  * What an operating system supplies for a serial port, and the rules that all
  * share. Every failure is a `SystemError` whose message is fit for a user.
  */
+import { tick } from "../../../_internal/timers.ts";
 import { SystemError } from "./_system_error.ts";
 import type * as serial from "./serial_types.ts";
 
@@ -78,6 +79,19 @@ export const BUSY = "it is busy (close the program that has it open)";
 
 /** A driver makes the nearest rate that it can. A UART bears this much. */
 const BAUD_TOLERANCE = 0.03;
+
+/** A worker's port goes with its thread, some milliseconds after it is ended. */
+const BUSY_PATIENCE = 200;
+
+/** Makes the pause between tries for a busy port, which in the end gives up. */
+export function busyPause(): () => Promise<void> {
+  let deadline: number | undefined;
+  return () => {
+    deadline ??= performance.now() + BUSY_PATIENCE;
+    if (performance.now() > deadline) throw new SystemError("EBUSY", BUSY);
+    return tick();
+  };
+}
 
 export function disconnected(cause?: unknown): SystemError {
   return new SystemError("EIO", "the device was disconnected", { cause });

@@ -1,7 +1,6 @@
 /** A serial port on a terminal device, for each system that has a table. */
-import { tick } from "../../../_internal/timers.ts";
 import * as port from "../common/_port.ts";
-import { attempt, clarify, SystemError } from "../common/_system_error.ts";
+import { attempt, clarify, type SystemError } from "../common/_system_error.ts";
 import type * as serial from "../common/serial_types.ts";
 import { Descriptor, readChunk } from "./_descriptor.ts";
 import type { Flavor, Modes } from "./_flavor.ts";
@@ -16,9 +15,6 @@ const NOT_A_TERMINAL = "it is not a terminal";
 const NO_HARDWARE = "there is no device behind it";
 const NO_MODEM_LINES = { ENOTTY: "it has no modem lines (a pty never does)" };
 const NO_COUNTS = "its driver does not count errors";
-
-/** A worker's lock goes with its thread, some milliseconds after it is ended. */
-const LOCK_PATIENCE = 200;
 
 /** A board with native USB enters its bootloader on this rate with DTR low. */
 const BOOTLOADER_RATE = 1200;
@@ -97,10 +93,8 @@ class Terminal extends Descriptor implements port.SerialPort {
       { ...reasons, ENODEV: NOT_A_TERMINAL, EIO: NO_HARDWARE },
       () => Termios.of(fd),
     );
-    for (const start = performance.now(); lock && !io.tryLock(fd);) {
-      const late = performance.now() - start > LOCK_PATIENCE;
-      if (late) throw new SystemError("EBUSY", port.BUSY);
-      await tick();
+    for (const pause = port.busyPause(); lock && !io.tryLock(fd);) {
+      await pause();
       termios = Termios.of(fd);
     }
     // A device may be talking already, so the echo cannot wait for the rest.

@@ -1,6 +1,6 @@
 /** A serial device's handle, from its name to its unplug or its close. */
 import { viewOf } from "../../../_internal/bytes.ts";
-import { BUSY, disconnected, NO_PORT } from "../common/_port.ts";
+import { busyPause, disconnected, NO_PORT } from "../common/_port.ts";
 import { attempt, SystemError } from "../common/_system_error.ts";
 import type { QueueSizes } from "../common/serial_types.ts";
 import { STRUCTS, WIN } from "./_abi.ts";
@@ -130,24 +130,29 @@ async function openHandle(path: string): Promise<bigint> {
   }));
   using statusBlock = new NativeMemory(STRUCTS.IO_STATUS_BLOCK.size);
   using handle = new NativeMemory(8);
-  const status = await win32().NtCreateFile(
-    handle.address,
-    WIN.GENERIC_READ + WIN.GENERIC_WRITE,
-    attributes.address,
-    statusBlock.address,
-    0n, // AllocationSize
-    0, // FileAttributes
-    0, // ShareAccess
-    WIN.FILE_OPEN,
-    WIN.FILE_NON_DIRECTORY_FILE,
-    0n, // EaBuffer
-    0, // EaLength
-  );
+  const create = (): Promise<number> =>
+    win32().NtCreateFile(
+      handle.address,
+      WIN.GENERIC_READ + WIN.GENERIC_WRITE,
+      attributes.address,
+      statusBlock.address,
+      0n, // AllocationSize
+      0, // FileAttributes
+      0, // ShareAccess
+      WIN.FILE_OPEN,
+      WIN.FILE_NON_DIRECTORY_FILE,
+      0n, // EaBuffer
+      0, // EaLength
+    );
+  let status = await create();
+  for (const pause = busyPause(); TAKEN.includes(status);) {
+    await pause();
+    status = await create();
+  }
   if (status === WIN.STATUS_SUCCESS) {
     return viewOf(handle.bytes).getBigUint64(0, true);
   }
   if (ABSENT.includes(status)) throw new SystemError("ENOENT", NO_PORT);
-  if (TAKEN.includes(status)) throw new SystemError("EBUSY", BUSY);
   throw new SystemError(
     "EIO",
     `its driver failed with status ${hex(status)} (plug the device in again)`,
