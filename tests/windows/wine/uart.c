@@ -26,7 +26,17 @@ enum {
 
 #define PTY_MAJOR 136
 #define FORMAT (CSIZE | PARENB)
-#define REAL(function) ((typeof(&function))dlsym(RTLD_NEXT, #function))
+
+/*
+ * The C library's functions, found at the start: Wine kills a program's threads
+ * as it exits, and one that died in dlsym() would keep the loader's lock.
+ */
+#define WRAPPED(EACH) \
+  EACH(open) EACH(close) EACH(ioctl) EACH(tcflush) EACH(tcsetattr) EACH(tcgetattr)
+#define DECLARE(function) static typeof(&function) real_##function;
+#define FIND(function) real_##function = dlsym(RTLD_NEXT, #function);
+WRAPPED(DECLARE)
+__attribute__((constructor)) static void find_real(void) { WRAPPED(FIND) }
 
 /* Opens the registers of a descriptor, or gives -1 if it has none. */
 static int registers_of(int fd) {
@@ -36,7 +46,7 @@ static int registers_of(int fd) {
   if (major(file.st_rdev) != PTY_MAJOR) return -1;
   snprintf(path, sizeof path, "%s/%u", getenv("PATCHBAY_UARTS"),
            minor(file.st_rdev));
-  return REAL(open)(path, O_RDWR);
+  return real_open(path, O_RDWR);
 }
 
 static void release(int *uart) {
@@ -80,7 +90,7 @@ static char locked[1 << 20];
 int open(const char *path, int flags, ...) {
   va_list rest;
   va_start(rest, flags);
-  int fd = REAL(open)(path, flags, va_arg(rest, int));
+  int fd = real_open(path, flags, va_arg(rest, int));
   va_end(rest);
   if (fd < 0) return fd;
   UART(fd);
@@ -105,7 +115,7 @@ int close(int fd) {
     locked[fd] = 0;
     flock(fd, LOCK_UN);
   }
-  return REAL(close)(fd);
+  return real_close(fd);
 }
 
 int ioctl(int fd, unsigned long request, ...) {
@@ -113,7 +123,7 @@ int ioctl(int fd, unsigned long request, ...) {
   va_start(rest, request);
   int *argument = va_arg(rest, int *);
   va_end(rest);
-  int result = REAL(ioctl)(fd, request, argument), error = errno;
+  int result = real_ioctl(fd, request, argument), error = errno;
   UART(fd);
   errno = error;
   /* EIO is an unplug. */
@@ -131,7 +141,7 @@ int ioctl(int fd, unsigned long request, ...) {
 int tcflush(int fd, int queue) {
   UART(fd);
   if (uart >= 0 && queue != TCIFLUSH) set(uart, UNSENT, 0);
-  return REAL(tcflush)(fd, queue);
+  return real_tcflush(fd, queue);
 }
 
 int tcsetattr(int fd, int when, const struct termios *wanted) {
@@ -147,12 +157,12 @@ int tcsetattr(int fd, int when, const struct termios *wanted) {
     set(uart, IFLAG, wanted->c_iflag);
     bearable.c_cflag = (wanted->c_cflag & ~FORMAT) | CS8;
   }
-  return REAL(tcsetattr)(fd, when, &bearable);
+  return real_tcsetattr(fd, when, &bearable);
 }
 
 int tcgetattr(int fd, struct termios *settings) {
   UART(fd);
-  int result = REAL(tcgetattr)(fd, settings);
+  int result = real_tcgetattr(fd, settings);
   if (result == 0 && uart >= 0 && get(uart, CFLAG)) {
     settings->c_cflag &= ~FORMAT;
     settings->c_cflag |= get(uart, CFLAG) & FORMAT;
