@@ -157,9 +157,17 @@ export class Dispatch<In> implements Consumer {
 
   async #catchUp(signal: AbortSignal): Promise<void> {
     const endpoint = this.#endpoint;
-    if (endpoint.state === "opening") await endpoint.open({ signal });
-    await this.#layer.bedrock.catchUp(signal);
-    // A reply that followed at once would be taken for more of a stale frame.
+    // After a loss, the write goes to a connection with old input of its own.
+    do {
+      if (endpoint.state === "opening") await endpoint.open({ signal });
+      const connected = await this.#layer.bedrock.catchUp(signal);
+      await this.#hush(signal);
+      if (connected() || signal.aborted) return;
+    } while (endpoint.state === "open" || endpoint.state === "opening");
+  }
+
+  /** A reply that followed at once would be taken for more of a stale frame. */
+  async #hush(signal: AbortSignal): Promise<void> {
     for (let waited = 0;;) {
       const gap = this.#layer.awaitedGap();
       if (gap === undefined || waited > MAX_HUSH_MS + gap) return;

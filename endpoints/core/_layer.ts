@@ -71,8 +71,11 @@ export interface Bedrock {
   position(): number;
   /** Whether input, or its end, may have come that readers have not seen. */
   behind(): boolean;
-  /** Waits out a gap, then takes that in, so that `position()` is past it. */
-  catchUp(signal: AbortSignal): Promise<void>;
+  /**
+   * Waits out a gap, then takes that in, so that `position()` is past it. What
+   * it gives tells whether the connection that it did so for is still there.
+   */
+  catchUp(signal: AbortSignal): Promise<() => boolean>;
   /** Drops what the kernel holds. */
   purge(): Promise<void>;
   /** Gives up its connection, as if that had been lost. */

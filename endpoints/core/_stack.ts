@@ -1,4 +1,5 @@
 import { ignore } from "../../_internal/abort.ts";
+import { tick } from "../../_internal/timers.ts";
 import { Signal } from "../../signals/mod.ts";
 import type { Inbox } from "./_inbox.ts";
 import {
@@ -60,7 +61,13 @@ export class Stack implements Layer {
       await inbox.intake?.sweep(SWEEP_MS);
     this.bedrock = {
       behind: () => inbox.ended || (inbox.intake?.behind ?? true),
-      catchUp: (signal) => host.opened(signal).then(sweep),
+      async catchUp(signal): Promise<() => boolean> {
+        await host.opened(signal);
+        const { intake } = inbox;
+        // A loss takes a moment to reach the layers above.
+        await (intake ? sweep() : tick());
+        return () => intake !== undefined && intake === inbox.intake;
+      },
       canEnd: transport.canEnd,
       vacant: host.vacant,
       outflow: host.outflow,

@@ -7,6 +7,7 @@ import {
   FramedEndpoint,
   framing,
   layout,
+  StreamEndpoint,
   TcpEndpoint,
   TcpServer,
   textCodec,
@@ -54,6 +55,30 @@ for (const layer of ["inner", "outer"]) {
     }
     assertEquals(await replies, ["a", "b"]);
   });
+
+  for (const loss of ["ends", "breaks"]) {
+    Deno.test(`no greeting is a reply if the connection before it ${loss} ahead of the write, with reconnect on the ${layer} layer`, async () => {
+      const on = (name: string) => ({
+        reconnect: name === layer && { minDelay: 1 },
+      });
+      let opens = 0;
+      const device = new StreamEndpoint(() => {
+        let input: ReadableStreamDefaultController<Uint8Array>;
+        const readable = new ReadableStream({ start: (c) => void (input = c) });
+        input!.enqueue(bytesOf("hello\n"));
+        if (++opens <= 2) {
+          if (loss === "ends") input!.close();
+          else input!.error(new Error("unplugged"));
+        }
+        const write = (chunk: Uint8Array) => input.enqueue(chunk);
+        const close = () => void (opens > 2 && input.close());
+        return { readable, writable: new WritableStream({ write, close }) };
+      }, on("inner"));
+      const lines = new FramedEndpoint(device, framing.lines(), on("outer"));
+      await using channel = new Channel(lines, textCodec());
+      assertEquals([await channel.request("a"), opens], ["a", 3]);
+    });
+  }
 }
 
 Deno.test("a request waits for the silence that ends a stale idleGap frame", async () => {
