@@ -67,6 +67,8 @@ export class Dispatch<In> implements Consumer {
     endpoint.onReconnecting.connect((reason) => {
       // A reply that came just before the loss may still be in a framing.
       const { inFlight } = this.turns;
+      const position = layer.bedrock.position();
+      for (const one of inFlight) one.lostAt = Math.min(one.lostAt, position);
       if (inFlight.length > 0) afterTurn(() => this.#lose(inFlight, reason));
     });
   }

@@ -39,6 +39,8 @@ export class Exchange<In> {
   over = false;
   /** How many of its tries have begun to go out, and are not answered. */
   owed = 0;
+  /** The position of the input at a loss. What began from there is no reply. */
+  lostAt = Infinity;
   bytes: Uint8Array;
   readonly #host: ExchangeHost<In>;
   readonly #terms: Terms<In>;
@@ -91,7 +93,8 @@ export class Exchange<In> {
 
   /** Looks at a message, and says whether its caller got it, or nobody may. */
   offer(message: In, data: Data): "taken" | "owed" | undefined {
-    if (this.over || positionOf(data) < this.#fence) return;
+    const position = positionOf(data);
+    if (this.over || position < this.#fence || position >= this.lostAt) return;
     const { match, until } = this.#terms;
     let last, picked;
     try {

@@ -12,7 +12,7 @@ import {
   TcpServer,
   textCodec,
 } from "@patchbay/core";
-import { bytesOf, LOOPBACK, tcpPair } from "../_support.ts";
+import { assertFails, bytesOf, LOOPBACK, tcpPair } from "../_support.ts";
 import { modem } from "./_rig.ts";
 
 const Packet = layout({
@@ -55,30 +55,56 @@ for (const layer of ["inner", "outer"]) {
     }
     assertEquals(await replies, ["a", "b"]);
   });
+}
 
-  for (const loss of ["ends", "breaks"]) {
-    Deno.test(`no greeting is a reply if the connection before it ${loss} ahead of the write, with reconnect on the ${layer} layer`, async () => {
-      const on = (name: string) => ({
-        reconnect: name === layer && { minDelay: 1 },
-      });
+/** Lines from a device that greets each connection, which `connected` then takes over. */
+function greeter(
+  layer: string,
+  connected: (
+    input: ReadableStreamDefaultController<Uint8Array>,
+  ) => UnderlyingSink<Uint8Array>,
+  idleTimeout?: number,
+) {
+  const on = (name: string) =>
+    name === layer ? { reconnect: { minDelay: 1 }, idleTimeout } : {};
+  const device = new StreamEndpoint(() => {
+    let input!: ReadableStreamDefaultController<Uint8Array>;
+    const readable = new ReadableStream({ start: (c) => void (input = c) });
+    input.enqueue(bytesOf("hello\n"));
+    return { readable, writable: new WritableStream(connected(input)) };
+  }, on("inner"));
+  const lines = new FramedEndpoint(device, framing.lines(), on("outer"));
+  return new Channel(lines, textCodec(), { timeout: 60_000 });
+}
+
+for (const layer of ["inner", "outer"]) {
+  for (const loss of ["close", "error"] as const) {
+    Deno.test(`no greeting is a reply after a stream's ${loss} ahead of the write, with reconnect on the ${layer} layer`, async () => {
       let opens = 0;
-      const device = new StreamEndpoint(() => {
-        let input: ReadableStreamDefaultController<Uint8Array>;
-        const readable = new ReadableStream({ start: (c) => void (input = c) });
-        input!.enqueue(bytesOf("hello\n"));
-        if (++opens <= 2) {
-          if (loss === "ends") input!.close();
-          else input!.error(new Error("unplugged"));
-        }
-        const write = (chunk: Uint8Array) => input.enqueue(chunk);
-        const close = () => void (opens > 2 && input.close());
-        return { readable, writable: new WritableStream({ write, close }) };
-      }, on("inner"));
-      const lines = new FramedEndpoint(device, framing.lines(), on("outer"));
-      await using channel = new Channel(lines, textCodec());
+      await using channel = greeter(layer, (input) => {
+        if (++opens <= 2) input[loss](new Error("unplugged"));
+        return opens <= 2 ? {} : {
+          write: (chunk) => input.enqueue(chunk),
+          close: () => input.close(),
+        };
+      });
       assertEquals([await channel.request("a"), opens], ["a", 3]);
     });
   }
+
+  Deno.test(`no greeting is a reply to a request that was lost, however soon the ${layer} layer reconnects`, async () => {
+    await using channel = greeter(
+      layer,
+      (input) => ({ close: () => input.close() }),
+      100,
+    );
+    // This makes the timer of the reconnect overdue, so that it fires at once.
+    channel.endpoint.onReconnecting.connect(async () => {
+      for (let i = 0; i < 100; i++) await undefined;
+      for (const end = performance.now() + 5; performance.now() < end;);
+    });
+    await assertFails(channel.request("a"), "ETIMEDOUT", "idleTimeout");
+  });
 }
 
 Deno.test("a request waits for the silence that ends a stale idleGap frame", async () => {
