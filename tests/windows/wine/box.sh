@@ -30,5 +30,6 @@ ip link set lo up
 mkdir "$scratch/tmp"
 export TMPDIR="$scratch/tmp" XDG_RUNTIME_DIR="$scratch/tmp"
 
-# The shell stays, as process 1, to reap what Wine leaves.
-"$@"
+# The shell stays, as process 1, to reap what Wine leaves. Debian's Wine has no
+# preloader, so a heap at a random address can take a page that Windows needs.
+setarch --addr-no-randomize "$@"
