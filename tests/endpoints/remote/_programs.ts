@@ -7,11 +7,12 @@ import { LOOPBACK, NOT_LINUX } from "../_support.ts";
 import { PYTHON } from "../serial/_support.ts";
 import { freePort } from "./_support.ts";
 
-export const NO_SER2NET = NOT_LINUX || lacks("ser2net");
+export const NO_SER2NET = NOT_LINUX || lacks("ser2net") || lacks("gcc");
 export const NO_BROKER = NOT_LINUX || lacks("mosquitto");
 
 const PACKAGES = { "mqtt": "5.17.0", "@serialport/stream": "13.0.0" };
 let installed: ReturnType<typeof createRequire> | undefined;
+let built: string | undefined;
 
 /**
  * Loads an npm package from a folder of its own. An import would put it in
@@ -19,23 +20,41 @@ let installed: ReturnType<typeof createRequire> | undefined;
  */
 export function npmPackage(name: keyof typeof PACKAGES) {
   if (installed) return installed(name);
+  const dir = lastingDir();
+  const manifest = join(dir, "package.json");
+  Deno.writeTextFileSync(manifest, JSON.stringify({ dependencies: PACKAGES }));
+  runIn(dir, Deno.execPath(), "install", "--quiet", "--no-lock");
+  return (installed = createRequire(manifest))(name);
+}
+
+/** Builds keep_output.c, once, and gives the library's path. */
+function keepOutput(): string {
+  if (built) return built;
+  const dir = lastingDir();
+  const source = join(import.meta.dirname!, "keep_output.c");
+  runIn(dir, "gcc", "-shared", "-fPIC", "-o", "keep_output.so", source);
+  return built = join(dir, "keep_output.so");
+}
+
+/** A folder that is removed when the tests end. */
+function lastingDir(): string {
   const dir = tempDir();
   addEventListener("unload", () => dir[Symbol.dispose]());
-  const manifest = join(dir.path, "package.json");
-  Deno.writeTextFileSync(manifest, JSON.stringify({ dependencies: PACKAGES }));
-  const { success, stderr } = new Deno.Command(Deno.execPath(), {
-    args: ["install", "--quiet", "--no-lock"],
-    cwd: dir.path,
-  }).outputSync();
+  return dir.path;
+}
+
+function runIn(cwd: string, program: string, ...args: string[]): void {
+  const { success, stderr } = new Deno.Command(program, { args, cwd })
+    .outputSync();
   if (!success) throw new Error(new TextDecoder().decode(stderr));
-  return (installed = createRequire(manifest))(name);
 }
 
 /** A server with a configuration of ours, which a test can stop and start. */
 async function daemon(
   name: string,
   config: (port: number, dir: string) => string,
-  ...args: string[]
+  args: string[] = [],
+  variables: Record<string, string> = {},
 ) {
   const dir = tempDir();
   const port = freePort();
@@ -46,6 +65,7 @@ async function daemon(
   } 00000000:0000 0A`;
   const env = {
     PATH: `${Deno.env.get("PATH")}:/sbin`,
+    ...variables,
     // ser2net would look for an mDNS daemon on the system's bus.
     DBUS_SYSTEM_BUS_ADDRESS: `unix:path=${dir.path}/none`,
   };
@@ -89,8 +109,8 @@ connection: &test
     dev-to-net-bufsize: 4096
     net-to-dev-bufsize: 4096
 `,
-    "-d",
-    "-u",
+    ["-d", "-u"],
+    { LD_PRELOAD: keepOutput() },
   );
   server.defer(() => master.close({ force: true }));
   return Object.assign(server, { master, path });
