@@ -85,8 +85,11 @@ for (
 
 Deno.test("a busy thread makes no timeout of input that came in time, and hides none from a discard", async () => {
   const block = () =>
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 8);
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 60);
   await using pair = await tcpPair();
+  // Deno may hold a socket's first write until it has polled that socket.
+  await pair.peer.write("first");
+  await pair.client.read();
   const read = pair.client.read({ timeout: 1 });
   const written = pair.peer.write("in time");
   block();
